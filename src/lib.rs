@@ -1,0 +1,5 @@
+//! The Rust core of the `safe_unify` pack: proofs that an occur-check is needless.
+#![warn(missing_docs)]
+#![deny(unsafe_code)]
+
+pub mod term;
