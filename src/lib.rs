@@ -2,4 +2,6 @@
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 
+pub mod boundary;
+pub mod error;
 pub mod term;

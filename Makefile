@@ -1,0 +1,58 @@
+# pack_install runs `make`, `make check` and `make install`, and `make distclean` on a rebuild.
+SWIPL ?= swipl
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+
+flag = $(shell "$(1)" -f none --no-packs -g "current_prolog_flag($(2),V),write(V)" -t halt)
+ARCH := $(call flag,$(SWIPL),arch)
+ifeq ($(ARCH),)
+$(error Cannot run '$(SWIPL)': install SWI-Prolog, or set SWIPL to its executable)
+endif
+MODULE := lib/$(ARCH)/safe_unify.$(call flag,$(SWIPL),shared_object_extension)
+BUILT := $(CARGO_TARGET_DIR)/release/libsafe_unify.$(if $(findstring darwin,$(ARCH)),dylib,so)
+PROLOG := "$(SWIPL)" -f none --no-packs --on-error=status -p library=prolog -p foreign=lib/$(ARCH)
+
+# Cargo rebuilds the bindings whenever SWIPL changes, so name the default Prolog in one way only.
+ifeq ($(realpath $(shell command -v "$(SWIPL)")),$(realpath $(shell command -v swipl)))
+unexport SWIPL
+else
+export SWIPL
+endif
+
+.PHONY: all check install test test-prolog lint clean distclean
+
+# The rename leaves a running Prolog with the library that it has mapped.
+all:
+	$(CARGO) build --release --locked
+	@mkdir -p lib/$(ARCH)
+	@cmp -s "$(BUILT)" $(MODULE) || { cp "$(BUILT)" $(MODULE).$$$$ && mv -f $(MODULE).$$$$ $(MODULE); }
+
+check: all
+	$(PROLOG) -g "use_module(library(safe_unify))" \
+	    -g "safe_unify_foreign:core_copy(f(X,X,_),C), C =@= f(X,X,_)" -t halt
+
+# The library is used where `make` puts it.
+install: all
+
+# `make test-prolog TESTS=tests/test_boundary.pl` runs one file.
+TESTS ?= $(sort $(wildcard tests/test_*.pl))
+
+test: all
+	@sh tests/run.sh "$(CARGO) test --release --locked" "$(TESTS)" $(PROLOG)
+
+test-prolog: all
+	@sh tests/run.sh true "$(TESTS)" $(PROLOG)
+
+lint: all
+	$(CARGO) fmt --check
+	$(CARGO) check --locked
+	$(CARGO) clippy --locked --all-targets -- -D warnings
+	$(PROLOG) --on-warning=status -g lint -t halt tests/lint.pl -- $$(find prolog -name '*.pl')
+	@for file in $(TESTS) $(wildcard examples/*.pl bench/*.pl); do echo "lint $$file"; \
+	    $(PROLOG) --on-warning=status -g lint -t halt tests/lint.pl -- $$file || exit 1; done
+
+clean:
+	rm -rf target
+
+distclean: clean
+	rm -rf lib

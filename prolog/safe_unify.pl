@@ -1,0 +1,7 @@
+:- module(safe_unify, []).
+:- use_module(safe_unify/foreign, []).
+
+/** <module> Sound unification at the speed of unsound unification
+
+The public interface. Each part is documented in the module that it is re-exported from.
+*/

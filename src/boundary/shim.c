@@ -1,0 +1,56 @@
+/* The calls whose C types differ between SWI-Prolog 9 and 10, behind fixed types,
+   and the version query. */
+#include <SWI-Prolog.h>
+#include <stdint.h>
+
+/* Mirrors `Kind` and `Cell` in ffi.rs. */
+enum kind { VARIABLE, ATTRIBUTED, ATOM, COMPOUND, INTEGER, STRING, OTHER };
+
+struct cell {
+  uint64_t word;
+  uintptr_t name;
+  size_t arity;
+  int kind;
+};
+
+static void inspect(term_t t, struct cell *cell) {
+  atom_t name = 0;
+
+  cell->word = _PL_get_atomic(t);
+  if (PL_get_compound_name_arity_sz(t, &name, &cell->arity))
+    cell->kind = COMPOUND;
+  else if (PL_get_atom(t, &name))
+    cell->kind = ATOM;
+  else if (PL_is_integer(t))
+    cell->kind = INTEGER;
+  else if (PL_is_variable(t))
+    cell->kind = PL_is_attvar(t) ? ATTRIBUTED : VARIABLE;
+  else
+    cell->kind = PL_is_string(t) ? STRING : OTHER;
+  cell->name = name;
+}
+
+/* Puts argument `index`, from 1, of the compound `word` in `t` and describes it. */
+void safe_unify_argument(uint64_t word, size_t index, term_t t, struct cell *cell) {
+  _PL_put_atomic(t, (PL_atomic_t)word);
+  _PL_get_arg_sz(index, t, t);
+  inspect(t, cell);
+}
+
+/* Returns 0, with an exception pending, if the stack is full. */
+term_t safe_unify_new_refs(size_t count) {
+  if (count > INT32_MAX) {
+    (void)PL_resource_error("term_references");
+    return 0;
+  }
+  return PL_new_term_refs((int)count);
+}
+
+static foreign_t built_for(term_t version) { return PL_unify_integer(version, PLVERSION); }
+
+/* Uses only calls that mean the same in every version, as the host may be any. */
+void safe_unify_offer(foreign_t (*register_predicates)(void)) {
+  PL_register_foreign_in_module("safe_unify_foreign", "built_for", 1, built_for, 0);
+  PL_register_foreign_in_module("safe_unify_foreign", "register_predicates", 0,
+                                register_predicates, 0);
+}
