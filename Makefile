@@ -51,6 +51,14 @@ lint: all
 	@for file in $(TESTS) $(wildcard examples/*.pl bench/*.pl); do echo "lint $$file"; \
 	    $(PROLOG) --on-warning=status -g lint -t halt tests/lint.pl -- $$file || exit 1; done
 
+# PROGRAMS names folders of programs with top/0. `make bench BENCH=--help` lists the options.
+PLOT ?= target/bench.svg
+
+.PHONY: bench
+bench: all
+	@mkdir -p $(dir $(PLOT))
+	@$(PROLOG) -g benchmark -t halt bench/run.pl -- --plot=$(PLOT) $(BENCH) $(PROGRAMS)
+
 clean:
 	rm -rf target
 
