@@ -4,4 +4,5 @@
 
 pub mod boundary;
 pub mod error;
+pub mod paper;
 pub mod term;

@@ -6,6 +6,7 @@
 mod bridge;
 mod constants;
 mod ffi;
+mod paper;
 mod read;
 mod write;
 
@@ -17,6 +18,7 @@ const MODULE: Option<&str> = Some("safe_unify_foreign");
 /// One function for each file of predicates. Each returns whether it could register them.
 const REGISTRARS: &[fn() -> bool] = &[
     bridge::register, // core_copy/2
+    paper::register,  // core_paper/3, core_modings/3
 ];
 
 extern "C" fn register_predicates() -> usize {
