@@ -1,5 +1,7 @@
 :- module(safe_unify, []).
 :- use_module(safe_unify/foreign, []).
+:- reexport(safe_unify/paper_unification).
+:- reexport(safe_unify/paper_modings).
 
 /** <module> Sound unification at the speed of unsound unification
 

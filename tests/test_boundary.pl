@@ -2,6 +2,7 @@
 :- use_module(library(plunit)).
 :- use_module(library(time)).
 :- use_module(library(safe_unify/foreign)).
+:- use_module(paper_support, [doubled/3, nested/3]).
 
 constant(Constant) :-
     member(Constant,
@@ -16,12 +17,6 @@ constant(Stream) :-
 constant(Text) :-
     member(Make, [atom_codes, string_codes]),
     catch(call(Make, Text, [0xd800]), error(_, _), fail).
-
-doubled(0, Term, Term) :- !.
-doubled(N, Term0, Term) :- M is N - 1, doubled(M, f(Term0, Term0), Term).
-
-nested(0, Term, Term) :- !.
-nested(N, Term0, Term) :- M is N - 1, nested(M, f(Term0, N), Term).
 
 copies(Term) :- core_copy(Term, Copy), Copy =@= Term.
 
