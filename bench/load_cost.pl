@@ -39,9 +39,10 @@ print_load_cost(Name, Effort, Verified) :-
     must_be(atom, Name),
     generator(Name, Generator),
     call(Generator, Clauses, Calls),
+    Launches is 2 * Effort.launches,    % a process loads only once, so these are the rounds
     catch(with_source(clauses(Clauses), File,
                       findall(Variant-Cost,
-                              ( between(1, Effort.launches, _),
+                              ( between(1, Launches, _),
                                 member(Variant, [flag, pack]),
                                 with_worker(Worker, cost(Worker, Variant, File, Calls, Cost)) ),
                               Costs)),

@@ -184,7 +184,11 @@ defined_by((Head :- _), Name/Arity) :-
 defined_by(Head, Name/Arity) :-
     functor(Head, Name, Arity).
 
-:- multifile system:term_expansion/2.
+:- multifile system:term_expansion/2, user:message_hook/3.
+
+% Old programs are full of singletons, which would bury the tables.
+user:message_hook(_, warning, _) :-
+    prolog_load_context(module, program).
 
 system:term_expansion(Term, Rewritten) :-
     rewriting(Variant),
