@@ -59,6 +59,14 @@ bench: all
 	@mkdir -p $(dir $(PLOT))
 	@$(PROLOG) -g benchmark -t halt bench/run.pl -- --plot=$(PLOT) $(BENCH) $(PROGRAMS)
 
+# `make fuzz FUZZ=--help` lists the options.
+GOALS ?= 100000
+SEED ?= 1
+
+.PHONY: fuzz
+fuzz: all
+	@$(PROLOG) -g fuzz -t halt tests/fuzz/fuzz.pl -- --goals=$(GOALS) --seed=$(SEED) $(FUZZ)
+
 clean:
 	rm -rf target
 

@@ -1,0 +1,163 @@
+:- module(fuzz_templates, [templates/2, transparent_feature/1, opaque_feature/1]).
+
+/** <module> The goals that generated programs are made of
+
+| Hole | Filled with |
+| --- | --- |
+| `$old` | a variable that the clause has used |
+| `$same_old` | likewise, but the same one throughout a template |
+| `$new` | a variable that it has not |
+| `$term` | any term |
+| `$out` | mostly a new variable, else any term |
+| `$list` | a proper list of terms |
+| `$goal` | a goal |
+| `$call` | a call of an earlier predicate |
+| `$nonterminal` | a call of an earlier grammar rule |
+| `$closure(N)` | a goal that lacks N arguments |
+| `$one_of(List)` | one of the templates in List |
+
+No goal may depend on the order of variables, which is that of their addresses,
+or build a cyclic term by destructive update: the contract covers neither.
+*/
+
+:- use_module(library(lists)).
+
+%!  transparent_feature(?Feature) is nondet.
+%
+%   Groups of goals that an analysis can see through.
+
+transparent_feature(Feature) :-
+    member(Feature, [ inspection, copying, collecting, library, closures, exceptions, database,
+                      grammar, single_sided, tabling, modules ]).
+
+%!  opaque_feature(?Feature) is nondet.
+%
+%   Groups of goals after which little is known, so that most checks stay.
+
+opaque_feature(Feature) :-
+    member(Feature, [coroutines, globals, destructive, unknown_goals, dynamic_rules, constraints]).
+
+%!  templates(?Group, ?Templates) is nondet.
+
+templates(unification,
+    [ $old = $term, $old = $term, $term = $old, $new = $term, $new = f($old, $old), $old = $old,
+      $old = f($new, $new), $old = f(X, X), $old = g($new), $old = [$new| $new], $term = $term,
+      f($old, $old) = f($term, $term), unify_with_occurs_check($old, $term),
+      same($old, $term), same($term, $out), wrap($old, $out), wrap($out, $old), double($old, $out),
+      double($new, $old), either($term, $term, $out), perhaps_same($old, $term), perhaps_ground($old),
+      join($list, $term, $out), leaf($old, $new), siblings($old, $new, $new) ]).
+templates(calls, [$call]).
+templates(control,
+    [ ($goal ; $goal), ($goal ; true), (true ; $goal), ($goal, $goal ; $goal), ($goal -> $goal ; $goal),
+      ($goal *-> $goal ; $goal), ($goal -> true), ($goal, ! ; $goal), !, \+ $goal, \+ \+ $goal,
+      once($goal), ignore($goal), call(($goal, !)), ($goal, fail ; true), forall($goal, $goal),
+      (Y = $term ; Y = $term), (Z = $old, $goal ; Z = a ; true) ]).
+templates(tests,
+    [ ($one_of([var(X), nonvar(X), ground(X), atomic(X), compound(X), atom(X), callable(X), is_list(X),
+                \+ var(X), \+ ground(X), X == $term, X \== $term, X \= $term, ?=(X, $old)])
+       -> $goal ; $goal),
+      var($old), nonvar($old), ground($old), $old \== $old, $old \= $term, ($old == $old -> $goal ; true),
+      ($old =@= $old -> $goal ; true), (subsumes_term($term, $old) -> $goal ; true), write($old),
+      (integer(X) -> $out is X + 1 ; true) ]) :-
+    X = $same_old.
+templates(inspection,
+    [ arg(1, f($term, $term), $out), arg($new, f($term, $term), $out),
+      (compound(X) -> arg($one_of([1, 2, _]), X, $out) ; true),
+      functor($out, f, 2), (nonvar(X) -> functor(X, Name, Arity), functor($out, Name, Arity) ; true),
+      $out =.. [f, $term, $term], $out =.. [f| $list], f($term, $term) =.. $out,
+      (nonvar(X) -> X =.. [_| $out] ; true), (nonvar(X) -> X =.. [F|Arguments], $out =.. [F|Arguments] ; true),
+      compound_name_arguments($out, g, [$term]), compound_name_arguments(f($term, $term), _, $out),
+      compound_name_arity($out, f, 2), length($out, $one_of([1, 2])), length($list, $out),
+      term_variables($term, $out), term_variables($term, [$out|_]), term_variables($term, $out, $term),
+      unifiable($term, $term, _), atom_length(abc, $out), atom_chars(ab, $out), between(1, 2, $out),
+      term_to_atom($out, 'f(A,A)'), numbervars($old, 0, _),
+      msort([f($term, $term), g($term)], $out), sort([$term], $out), sort([g($term), [$term]], [$out, $out]),
+      keysort([2- $term, 1- $term], [_- $out| $out]), sort(1, @>=, [f(1, $term), f(2, $term)], $out) ]) :-
+    X = $same_old.
+templates(copying,
+    [ copy_term($term, $out), copy_term($old, $old), copy_term(f($old, $old), f($out, $out)),
+      copy_term(X- $term, X- $out), copy_term(f(Y, Y), $term), duplicate_term($term, $out),
+      copy_term_nat($term, $out), copy_term($term, $out, _) ]) :-
+    X = $same_old.
+templates(collecting,
+    [ findall($term, $goal, $out), findall($term, $goal, [$out|_]), findall($term, $call, [$out, $out|_]),
+      findall($term, $goal, $out, $term), findall(f($old, $old), true, [f($out, $out)]),
+      bagof($term, $goal, $out), bagof($old, $call, [$out|_]), bagof($term, $old^ $call, $out),
+      setof($one_of([a, 1]), $call, $out), aggregate_all(count, $goal, $out),
+      aggregate_all(bag($term), $goal, $out), findnsols(2, $term, $call, $out) ]).
+templates(library,
+    [ member($out, $list), member($term, $list), memberchk($term, $list), append($list, $term, $out),
+      append($new, $out, $list), append([$list, $list], $out), select($out, $list, $out),
+      selectchk($term, $list, $out), select($term, $list, $term, $out), reverse($list, $out),
+      nth0($new, $list, $out), nth1(1, $list, $out, $out), last($list, $out), permutation($list, $out),
+      delete($list, $term, $out), subtract($list, $list, $out), flatten($list, $out), nextto($out, $out, $list),
+      pairs_keys_values($out, [$term, $term], [$term, $term]), pairs_values([a- $term, b- $term], $out),
+      (list_to_assoc([a- $term, b- $term], A), get_assoc($one_of([a, b]), A, $out)),
+      (empty_assoc(B), put_assoc(k, B, $term, C), put_assoc(j, C, $term, D), assoc_to_values(D, $out)),
+      (list_to_rbtree([a- $term], E), rb_insert(E, b, $term, F), rb_lookup($one_of([a, b]), $out, F)),
+      ord_union([g($term)], [f($term, $term)], $out), limit(2, $call) ]).
+templates(closures,
+    [ call($closure(1), $term), call($closure(2), $term, $out), maplist($closure(1), $list),
+      maplist($closure(2), $list, $out), maplist($closure(2), [$term, $term], [$out, $out]),
+      foldl($closure(3), $list, $term, $out), include($closure(1), $list, $out),
+      exclude($closure(1), $list, $out), partition($closure(1), $list, $out, $out),
+      convlist($closure(2), $list, $out), twice($closure(2), $term, $out), run($goal) ]).
+templates(closure(1),
+    [ =($term), same($term), wrap($old), [X]>>(X = $term), [$term]>>true, [Y]>>($goal, Y = $old),
+      $same_old/[Z]>>(Z = g($same_old)) ]).
+templates(closure(2),
+    [ =, same, wrap, double, either($term), [X, Y]>>(Y = f(X, $old)), [Z, Z]>>true, [$term, $term]>> $goal,
+      $same_old/[A, B]>>(B = f(A, $same_old)) ]).
+templates(closure(3),
+    [ either, [X, Y, f(X, Y)]>>true, [A, B, C]>>(A = B, C = g(B)), $same_old/[D, _, E]>>(E = f(D, $same_old)) ]).
+templates(exceptions,
+    [ catch($goal, ball($out), $goal), catch(($goal, throw(ball($term))), ball($out), true),
+      catch(throw(ball(f(X, X))), ball($term), $goal), ($goal ; throw(ball($term))),
+      catch(catch(throw(ball(f($old, $old))), ball(f($term, $term)), write(inner)), ball(_), write(outer)),
+      catch(atom_length($old, _), error(type_error(_, $out), _), true),
+      catch(_ is $old, error($one_of([instantiation_error, type_error(_, _)]), _), $goal),
+      setup_call_cleanup(once($goal), once($goal), write(cleaned)) ]).
+templates(database,
+    [ fact($term, $out), fact($old, $old), fact($out, $term), assertz(fact($term, $term)),
+      asserta(fact($term, $term)), (asserta(fact($old, $old)), fact($term, $out)), retract(fact($term, $out)),
+      retractall(fact($term, $term)), clause(fact($term, $out), true) ]).
+templates(tabling, [turned($term, $out), turned($old, $old)]).
+templates(coroutines,
+    [ freeze($old, $goal), freeze($old, write(woken)), freeze($old, $old = $term), dif($old, $term),
+      (freeze(Go, $goal), $goal, Go = a), when(nonvar($old), $goal), when(ground($old), $old = $term),
+      when(?=($old, $old), write(decided)),
+      (var(X) -> put_attr(X, fuzz_attribute, $term) ; true), (get_attr($old, fuzz_attribute, $out) -> true ; true) ]) :-
+    X = $same_old.
+templates(globals,
+    [ b_setval(fuzz_shared, $term), b_getval(fuzz_shared, $out), (b_getval(fuzz_shared, X), X = $term),
+      (b_getval(fuzz_shared, Y), leaf(Y, $out)), (b_getval(fuzz_shared, Z), ignore(Z = f(a, a))),
+      nb_setval(fuzz_copied, g($term)), nb_getval(fuzz_copied, $out) ]).
+templates(destructive,
+    [ (Value = $term, Box = g($one_of([a, g($old)])), $new = f(Box, a),
+       $one_of([setarg(1, Box, Value), overwrite(Box, Value)])),
+      (Cell = g(a), nb_setarg(1, Cell, f(X, X))) ]).
+templates(unknown_goals,
+    [ (A = $call, call(A)), (B = $goal, B), (atom_string(Name, "same"), call(Name, $term, $out)),
+      (C =.. [=, $old, $term], C), (either($call, true, D), call(D)), (E = $closure(1), call(E, $term)),
+      apply(same, [$term, $out]) ]).
+templates(dynamic_rules,
+    [ stored_rule($term, $out), stored_rule($old, $old), asserta((stored_rule($term, $term) :- $call)),
+      assertz((stored_rule(X, Y) :- X = f(Y, $term))), asserta((fact(A, B) :- same(A, g(B)))) ]).
+templates(constraints,
+    [ (var(X) -> in(X, '..'(1, 2)) ; true), (in(A, '..'(0, 1)), '#='(B, A + 1), $old = f(A, B)),
+      (in(C, '..'(1, 2)), $goal, label([C])), (ins([D, E], '..'(1, 2)), '#\\='(D, E), $old = f(D, E)),
+      (var(X) -> '#>'(X, 0), ignore(X = 1) ; true) ]) :-
+    X = $same_old.
+templates(grammar_body,
+    [ [$term], [$term, $term], [], {$goal}, ([$term] ; []), !, \+ [$term], call(same), call(wrap),
+      ([$term] -> [] ; {$goal}), $nonterminal, $nonterminal ]).
+templates(probes,
+    [ forall(leaf($old, A), (A = g($old) -> write(y) ; write(n))),
+      forall((siblings($old, B, C), leaf(B, D)), (D = g(C) -> write(y) ; write(n))),
+      (\+ $old = g($old) -> write(n) ; write(y)), (\+ $old = f(E, g(E)) -> write(n) ; write(y)),
+      (\+ f($old, $old) = f(F, g(F)) -> write(n) ; write(y)) ]).
+% Ways to unify the two terms in `$left` and `$right`.
+templates(unifiers,
+    [ $left = $right, $left = $right, $right = $left, same($left, $right), same($right, $left),
+      unify_with_occurs_check($left, $right), \+ $left \= $right, f(X, X) = f($left, $right),
+      (Y = $right, $left = Y), arg(1, g($left), $right), g($left) =.. [g, $right], join([], $left, $right) ]).
