@@ -12,6 +12,7 @@ where each answer came.
 :- use_module(library(occurs)).
 :- use_module(library(solution_sequences)).
 :- use_module(library(terms)).
+:- use_module(library(time)).
 :- use_module(sources).
 :- use_module(trial).
 
@@ -19,6 +20,7 @@ answer_limit(6).
 inference_limit(oracle, 20000).
 inference_limit(unchecked, 3000).
 inference_limit(subject, 3000000).      % a first call may compile
+time_limit(5).                          % for loops whose every inference walks a growing term
 
 %!  check_case(+Subject, +Case, -Tally, -Verdict) is det.
 %
@@ -182,10 +184,12 @@ observe(Who, loaded(Module, Databases, _), Flag, Query, trace(Answers, Ending, O
 
 ending(Who, Flag, Run, Log, Ending) :-
     inference_limit(Who, Limit),
-    catch(call_with_inference_limit(\+ log_answers(Run, Flag, Log), Limit, Result), Ball, true),
+    time_limit(Seconds),
+    catch(call_with_time_limit(Seconds, call_with_inference_limit(\+ log_answers(Run, Flag, Log), Limit, Result)),
+          Ball, true),
     current_prolog_flag(occurs_check, After),
     set_prolog_flag(occurs_check, false),
-    (   Result == inference_limit_exceeded
+    (   ( Result == inference_limit_exceeded ; Ball == time_limit_exceeded )
     ->  Ending = runaway
     ;   After \== Flag
     ->  Ending = flag_changed(After)
@@ -195,9 +199,6 @@ ending(Who, Flag, Run, Log, Ending) :-
     ).
 
 % Contexts, and which variable an occurs_check error names, are not compared.
-raised(time_limit_exceeded, _) :-
-    !,
-    throw(time_limit_exceeded).
 raised(error(occurs_check(_, _), _), raised(occurs_check)) :-
     !.
 raised(Ball, cyclic) :-

@@ -36,6 +36,9 @@ opt_type(program, program, nonneg).
 opt_type(replay, replay, file(read)).
 opt_type(batch, batch, nonneg).
 
+opt_meta(out, 'FOLDER').
+opt_meta(program, 'SEED').
+
 opt_help(goals, "Stop after comparing this many queries (default 100000)").
 opt_help(seed, "Programs get the seeds from a million times this on (default 1)").
 opt_help(queries, "Queries for each program (default 150); fewer try more programs").
