@@ -67,6 +67,10 @@ SEED ?= 1
 fuzz: all
 	@$(PROLOG) -g fuzz -t halt tests/fuzz/fuzz.pl -- --goals=$(GOALS) --seed=$(SEED) $(FUZZ)
 
+.PHONY: bench-paper
+bench-paper: all
+	@$(PROLOG) -g paper_benchmark -t halt bench/paper.pl
+
 clean:
 	rm -rf target
 

@@ -18,6 +18,7 @@ use crate::term::{Arena, Node, Symbol, Term};
 type Functor = (Symbol, Option<usize>);
 
 /// The functor of a term that is no variable.
+#[inline]
 pub fn functor(arena: &Arena, term: Term) -> Option<Functor> {
     match arena.node(term) {
         Node::Var(_) => None,
@@ -27,6 +28,7 @@ pub fn functor(arena: &Arena, term: Term) -> Option<Functor> {
 }
 
 /// The arguments of a term, if it has any.
+#[inline]
 pub fn arguments(arena: &Arena, term: Term) -> &[Term] {
     arena.functor(term).map_or(&[], |(_, args)| args)
 }
@@ -36,9 +38,8 @@ pub fn argument_pairs(
     arena: &Arena,
     (left, right): Equation,
 ) -> impl DoubleEndedIterator<Item = Equation> + '_ {
-    let sides = [left, right].map(|side| arguments(arena, side).iter().copied());
-    let [left, right] = sides;
-    left.zip(right)
+    let (left, right) = (arguments(arena, left), arguments(arena, right));
+    left.iter().copied().zip(right.iter().copied())
 }
 
 /// A class, named by one of its members.
@@ -146,12 +147,10 @@ impl<'a> Classes<'a> {
         }
         let rank = kept_rank.max(gone_rank) + u8::from(kept_rank == gone_rank);
         let shape = one.filter(|&term| arena.is_ground(term)).or(other).or(one);
-        let mut functors =
-            [kept, gone].map(|class| self.clashes.remove(&class).unwrap_or_default());
         self.links[gone.index()] = Link::Parent(kept);
         self.links[kept.index()] = Link::Root(rank, shape);
 
-        if functors.iter().all(FxHashMap::is_empty) {
+        if !self.clashes(kept) && !self.clashes(gone) {
             let (Some(one), Some(other)) = (one, other) else {
                 return;
             };
@@ -159,6 +158,8 @@ impl<'a> Classes<'a> {
                 return pending.extend(argument_pairs(arena, (one, other)).rev());
             }
         }
+        let mut functors =
+            [kept, gone].map(|class| self.clashes.remove(&class).unwrap_or_default());
         functors.sort_by_key(FxHashMap::len);
         let [fewer, mut more] = functors;
         for member in fewer.into_values().chain(one).chain(other) {
