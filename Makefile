@@ -43,6 +43,20 @@ test: all
 test-prolog: all
 	@sh tests/run.sh true "$(TESTS)" $(PROLOG)
 
+# The property tests of the paper, on many more cases.
+.PHONY: test-paper-long
+test-paper-long: all
+	PAPER_CASES=1000000 $(CARGO) test --release --locked --test paper_deciders
+	@PAPER_SCALE=20 sh tests/run.sh true "$(wildcard tests/test_paper_*.pl)" $(PROLOG)
+
+# Links this directory into the user's packs, and runs an example from elsewhere.
+.PHONY: demo
+demo: all
+	"$(SWIPL)" --on-error=status -g "use_module(library(prolog_pack))" \
+	    -g "set_setting(prolog_pack:server, '')" \
+	    -g "pack_install('.', [interactive(false), inquiry(false), register(false), global(false)])" -t halt
+	cd / && "$(SWIPL)" --on-error=status -g main -t halt "$(CURDIR)/examples/type_inference.pl"
+
 lint: all
 	$(CARGO) fmt --check
 	$(CARGO) check --locked

@@ -185,10 +185,11 @@ moding_violation(Claim, Violation) :-
 %     - Rules is `any` for every selection rule, or `prolog` for Prolog's and for those that
 %       select only goals whose inputs under Moding3 are ground.
 %
-%   The proof also holds for each query that has ground terms in place of the ground subterms
-%   of Query. Clauses must be all the clauses of their predicates. Cut, disjunction,
-%   if-then-else, negation and the built-ins listed in docs/theory.md are understood. Any other
-%   goal within reach, or an attributed variable in Query, leaves no proof.
+%   A proof depends only on which variables each argument has, and how often: any ground
+%   argument stands for all ground ones. Clauses must be all the clauses of their predicates,
+%   after term and goal expansion. Cut, disjunction, if-then-else, negation and the built-ins
+%   listed in docs/theory.md are understood. Any other goal within reach, or an attributed
+%   variable in Query, leaves no proof.
 
 occur_check_free(Clauses, Query, Proof) :-
     must_be(nonvar, Query),

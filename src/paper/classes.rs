@@ -207,6 +207,12 @@ impl<'a> Classes<'a> {
         Ok(found)
     }
 
+    /// Without clashes, a class with a ground member is equal to that, and so are its children.
+    fn is_finite(&self, class: Class) -> bool {
+        let is_ground = |term| self.arena.is_ground(term);
+        !self.any_clash() && self.shape(class).is_none_or(is_ground)
+    }
+
     /// The classes that close a cycle in a depth-first walk from `roots` that avoids `excluded`.
     /// Every cycle within reach contains one.
     fn cycle_entries(
@@ -225,6 +231,8 @@ impl<'a> Classes<'a> {
             if !finished[class.index()] {
                 if std::mem::replace(&mut entered[class.index()], true) {
                     entries.push(class);
+                } else if self.is_finite(class) {
+                    finished[class.index()] = true;
                 } else {
                     path.push((class, pending.len() as u32));
                     self.push_children(class, &mut pending);
