@@ -76,16 +76,17 @@ test(library_on_the_foreign_path, Status == exit(0)) :-
         (   bare_pack(Directory, _),
             load(Directory, ['-p', Alias], Status, _)
         )).
-test(saved_state, [forall(member(Foreign, [no_save, save])), Ending == exit(0)-"sound\n"]) :-
+test(saved_state, [forall(member(Save, ['--class=runtime', '--foreign=save'])), Ending == exit(0)-"sound\n"]) :-
     built_library(Built),
-    format(atom(Save), "qsave_program(state, [foreign(~w), autoload(false)])", [Foreign]),
     in_temporary_directory(Directory,
         (   bare_pack(Directory, Library),
             copy_file(Built, Library),
+            directory_file_path(Directory, 'program.pl', Program),
+            write_file(Program, ":- use_module(library(safe_unify)).\n"),
             must_run(swipl, ['-f', none, '--no-packs', '--on-error=status', '-p', 'library=prolog',
-                             '-g', 'use_module(library(safe_unify))', '-g', Save, '-t', halt],
+                             Save, '--autoload=false', '-o', state, '-c', 'program.pl'],
                      [cwd(Directory)]),
-            ( Foreign == save -> delete_file(Library) ; true ),
+            ( Save == '--foreign=save' -> delete_file(Library) ; true ),
             directory_file_path(Directory, state, State),
             run_program(swipl, ['-x', State, '-g', '\\+ nsto(X, f(X)), writeln(sound)', '-t', halt],
                         [cwd(/)], Status, Output),

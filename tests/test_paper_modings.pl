@@ -113,7 +113,7 @@ test(queries, forall(member(Definition-Modes-Name,
                             [ tidy-[+, -]-tidy_query, nicely_moded-[+, -]-nicely_moded_query,
                               well_moded-[+, -]-well_moded_query, well_moded-[+, -, ?]-well_3_moded_query ]))) :-
     for_seeds(300, ( random_query(Query), random_moding(Modes, Moding),
-                     agree(program_by_definition(Definition, [(top :- Query)], [Moding]),
+                     agree(by_definition(Definition, (top :- Query), [Moding]),
                            call(Name, Query, Moding)) )).
 test(long_occurrence_lists, forall(condition(Definition, Modes, Name))) :-
     for_seeds(150, ( length(Goals, 4), maplist([G]>>random_member(G, [p(_, _), q(_, _)]), Goals),

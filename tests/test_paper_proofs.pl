@@ -12,17 +12,22 @@ select_goal(any, _, Goals, Before, Goal, After) :-
     Index is random(Count),
     length(Before, Index),
     append(Before, [Goal|After], Goals).
-select_goal(prolog, Moding3, Goals, Before, Goal, After) :-
-    findall(I, (nth0(I, Goals, G), arguments(Moding3, +, G, Inputs), ground(Inputs)), Ready),
-    Ready = [0|_],
+select_goal(prolog, Moding3, [First|Goals], Before, Goal, After) :-
+    is_ready(Moding3, First),
+    select_goal(compatible, Moding3, [First|Goals], Before, Goal, After).
+select_goal(compatible, Moding3, Goals, Before, Goal, After) :-
+    findall(I, (nth0(I, Goals, G), is_ready(Moding3, G)), Ready),
     random_member(Index, Ready),
     length(Before, Index),
     append(Before, [Goal|After], Goals).
+
+is_ready(Moding3, Goal) :- arguments(Moding3, +, Goal, Inputs), ground(Inputs).
 
 % derivations(+Depth, +Clauses, +Rules-Moding3, +Goals, :Unification, :Query): in the tree down
 % to Depth, each available unification and each query passes its test.
 derivations(0, _, _, _, _, _) :- !.
 derivations(_, _, _, [], _, _) :- !.
+derivations(_, _, compatible-Moding3, Goals, _, _) :- \+ (member(G, Goals), is_ready(Moding3, G)), !.
 derivations(Depth, Clauses, Rules-Moding3, Goals, Unification, Query) :-
     call(Query, Goals),
     once(select_goal(Rules, Moding3, Goals, Before, Goal, After)),
@@ -152,6 +157,15 @@ test(resolvents_stay_well_3_moded) :-
                                  ( random_moding([+, -, -, ?], M), well_3_moded_program([Z = Z|Clauses], M),
                                    well_3_moded_query(Query, M) )),
                      derivations(4, Clauses, any-_, Goals, passes, query_is(well_3_moded_query, M)) )).
+test(weakly_linear_heads_under_a_compatible_rule) :-
+    for_seeds(300, ( random_case(Clauses, Goals, _,
+                                 ( random_moding([+, -], M), weakly_linear_heads([Z = Z|Clauses], M) )),
+                     derivations(4, Clauses, compatible-M, Goals, wnsto, passes) )).
+test(weakly_tidy_under_a_compatible_rule) :-
+    for_seeds(150, ( random_case(Clauses, Goals, Query,
+                                 ( random_moding([+, ?], M3), M = [p(_, _), q(_, _), _ = _],
+                                   weakly_tidy_program([Z = Z|Clauses], M3, M), tidy_query(Query, M) )),
+                     derivations(4, Clauses, compatible-M3, Goals, wnsto, query_is(tidy_query, M)) )).
 test(proved_programs_meet_no_offending_unification,
      forall(member(Summary, [ tidy-strong-any, well_3_moded-weak-any, weakly_tidy-weak-any,
                               well_3_moded-weak-prolog, weakly_tidy-weak-prolog ]))) :-

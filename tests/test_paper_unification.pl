@@ -43,6 +43,25 @@ tangle(Count, p(Y, Y, [Y|Ring]), p(f(Y, First, a), f(Y, First, b), [Y|Values])) 
 
 link(Y, Next, g(Next, Y)).
 
+size(Term, Size) :- aggregate_all(count, sub_term(_, Term), Size).
+
+norm(Left = Right, Norm) :- size(Left, L), size(Right, R), Norm is 3 ** max(L, R).
+
+value(Equations, Variable, Value) :-
+    ( member(Left = Right, Equations), Left == Variable -> Value = Right ; Value = Variable ).
+
+is_among(Term, Variable) :- \+ free_of_var(Variable, Term).
+
+is_linear(Term) :- term_variables(Term, All), term_singletons(Term, Once), same_length(All, Once).
+
+% The unifier in Equations maps Variables to a linear tuple of terms over the variables of T.
+linear_on(Equations, Variables, T) :-
+    maplist(value(Equations), Variables, Values),
+    is_linear(Values),
+    forall(( member(Variable, Variables), value(Equations, Variable, Value), Value \== Variable,
+             term_variables(Value, Inside), member(Other, Inside) ),
+           is_among(T, Other)).
+
 :- begin_tests(deciders).
 
 test(all_pairs_are_there, Count == 255) :-
@@ -58,8 +77,7 @@ test(constants_clash_as_in_prolog,
     wnsto(p(X, A), p(f(X), B)),
     \+ wnsto(p(X, A), p(f(X), A)).
 test(linear_and_disjoint_is_nsto) :-
-    for_seeds(300, ( random_pair(S, _), random_pair(T, _), term_variables(T, All),
-                     ( term_singletons(T, Once), same_length(All, Once) -> nsto(S, T) ; true ) )).
+    for_seeds(300, ( random_pair(S, _), random_pair(T, _), ( is_linear(T) -> nsto(S, T) ; true ) )).
 test(two_nsto_parts_are_wnsto) :-
     for_seeds(1000, ( random_pair(p(A, B), p(C, D)),
                       (   nsto(A, C), \+ (unify_with_occurs_check(A, C), \+ nsto(B, D))
@@ -105,6 +123,38 @@ test(wnsto_makes_the_check_needless, forall(pair(S, T, _, true, _))) :-
 test(wnsto_makes_the_check_needless_at_random) :-
     for_seeds(300, ( random_pair(S, T),
                      ( wnsto(S, T) -> some_results(mma_minus, S, T, Rs), maplist(correct, Rs) ; true ) )).
+test(decomposition_lowers_the_norm) :-
+    for_seeds(100, ( random_pair(S, T), once(mma_run(mma_minus, S, T, Steps, _)),
+                     forall(member(decompose(L = R), Steps),
+                            (   L =.. [_|Ls], R =.. [_|Rs],
+                                maplist([A, B, Part]>>norm(A = B, Part), Ls, Rs, Parts),
+                                norm(L = R, Whole), sum_list(Parts, Sum), Sum < Whole
+                            )) )).
+test(eliminations_compose_to_the_unifier) :-
+    for_seeds(200, ( random_pair(S, T),
+                     forall(limit(10, mma_run(mma, S, T, Steps, solved(Equations))),
+                            (   convlist([eliminate(Binding), Binding]>>true, Steps, Bindings),
+                                maplist(call, Bindings),
+                                % What is left are variables that occurred only once.
+                                forall(member(X = Value, Equations),
+                                       ( X == Value ; var(X), free_of_var(X, Value) )),
+                                maplist(call, Equations), S == T
+                            )) )).
+test(variables_shared_by_two_images) :-
+    for_seeds(200, ( random_pair(S, T), term_variables(S-T, Variables),
+                     forall(( limit(3, mma_run(mma, S, T, _, solved(Equations))),
+                              select(V, Variables, Others), member(W, Others), member(X, Variables),
+                              value(Equations, V, A), value(Equations, W, B),
+                              is_among(A, X), is_among(B, X) ),
+                            (   maplist(is_among(Equations), [V, W]),
+                                member(_ = Value, Equations), is_among(Value, X)
+                            )) )).
+test(unifier_with_a_linear_term) :-
+    for_seeds(1000, ( random_pair(S, _), random_pair(T, _), term_variables(S, Variables),
+                      (   is_linear(T), once(mma_run(mma, T, S, _, Result)), Result = solved(Equations)
+                      ->  linear_on(Equations, Variables, T)
+                      ;   true
+                      ) )).
 test(printing, Text == "(1)  decompose    p(A, A)=p(a, b)\n(5b) merge        A=b and A=a\n\c
                         (2)  clash        b=a\nfailure(clash)\n") :-
     once(mma_run(mma_minus, p(X, X), p(a, b), Steps, Result)),

@@ -8,22 +8,16 @@ A library built for another version of SWI-Prolog would give wrong answers, so i
 for its version first and runs nothing else unless that is ours.
 */
 
-:- multifile user:file_search_path/2.
-
 % The library beside these files matches them, so it goes before any other.
-term_expansion(library_beside_this_file, user:file_search_path(safe_unify_core, Directory)) :-
-    prolog_load_context(directory, Here),
-    current_prolog_flag(arch, Arch),
-    atom_concat('../../lib/', Arch, Relative),
-    absolute_file_name(Relative, Directory, [relative_to(Here)]).
-
-library_beside_this_file.
-user:file_search_path(safe_unify_core, foreign(.)).
-
-core_library(safe_unify_core(safe_unify)).
+:- prolog_load_context(directory, Here),
+   current_prolog_flag(arch, Arch),
+   atom_concat('../../lib/', Arch, Relative),
+   absolute_file_name(Relative, Directory, [relative_to(Here)]),
+   ignore(retract(user:file_search_path(foreign, Directory))),
+   asserta(user:file_search_path(foreign, Directory)).
 
 load_core :-
-    core_library(Library),
+    Library = foreign(safe_unify),
     catch(load_foreign_library(Library),
           error(Formal, Context),
           unloadable(Library, error(Formal, Context))),

@@ -158,6 +158,10 @@ impl Program {
         }
         let rule = reader.rule(query, None, Some(query))?;
         reader.add(&rule, &rule.goals, UNDEFINED)?;
+        // `Z = Z` only limits the choice of a mode for `=/2`. It is no part of the query.
+        if reader.program.predicates.contains(&reader.program.equals) {
+            return Ok(reader.program);
+        }
         reader.finish()
     }
 
