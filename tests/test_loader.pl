@@ -76,7 +76,8 @@ test(library_on_the_foreign_path, Status == exit(0)) :-
         (   bare_pack(Directory, _),
             load(Directory, ['-p', Alias], Status, _)
         )).
-test(saved_state, [forall(member(Save, ['--class=runtime', '--foreign=save'])), Ending == exit(0)-"sound\n"]) :-
+test(saved_state, [forall(member(Save, ['--class=runtime', '--foreign=save'])),
+                   Ending == exit(0)-"sound\n"]) :-
     built_library(Built),
     in_temporary_directory(Directory,
         (   bare_pack(Directory, Library),

@@ -79,11 +79,13 @@ test(nqueens_is_not_nsto_for_a_ground_first_argument, fail) :-
 test(flatten_is_nicely_moded_backwards_only, Found == [[-, +, -]]) :-
     program(flatten, Clauses),
     findall([A, B, C], ( member([A, B, C], [[+, -, +], [-, +, -]]),
-                         nicely_moded_program(Clauses, [flatten(A, B), flatten_dl(A, B, C)]) ), Found).
+                         nicely_moded_program(Clauses, [flatten(A, B), flatten_dl(A, B, C)]) ),
+                         Found).
 test(use2_is_not_well_moded, Rules == [undefined_head_output]) :-
     program(use2, Clauses),
     \+ well_moded_program(Clauses, [p(+, -, -)]),
-    findall(Rule, moding_violation(well_moded_program(Clauses, [p(+, -, -)]), violation(_, _, Rule)), Rules).
+    findall(Rule, moding_violation(well_moded_program(Clauses, [p(+, -, -)]),
+                                   violation(_, _, Rule)), Rules).
 test(derivative_is_nicely_moded) :-
     program(derivative, Clauses),
     nicely_moded_program(Clauses, [d(-, +, -)]).
@@ -99,7 +101,8 @@ test(triangle_is_only_weakly_tidy) :-
 test(inference_finds_what_the_definitions_allow, forall(condition(Definition, [Modes], Name))) :-
     for_seeds(25, ( random_program(Clauses),
                     findall([P, Q], ( any_moding(Modes, [P, Q, E]),
-                                      program_by_definition(Definition, Clauses, [[P, Q, E]]) ), All),
+                                      program_by_definition(Definition, Clauses, [[P, Q, E]]) ),
+                                      All),
                     sort(All, Expected),
                     solutions(M, call(Name, Clauses, M), Expected) )).
 test(tests_and_violations_follow_the_definitions, forall(condition(Definition, Modes, Name))) :-
@@ -111,13 +114,15 @@ test(tests_and_violations_follow_the_definitions, forall(condition(Definition, M
                      agree(Claim, \+ moding_violation(Claim, _)) )).
 test(queries, forall(member(Definition-Modes-Name,
                             [ tidy-[+, -]-tidy_query, nicely_moded-[+, -]-nicely_moded_query,
-                              well_moded-[+, -]-well_moded_query, well_moded-[+, -, ?]-well_3_moded_query ]))) :-
+                              well_moded-[+, -]-well_moded_query,
+                              well_moded-[+, -, ?]-well_3_moded_query ]))) :-
     for_seeds(300, ( random_query(Query), random_moding(Modes, Moding),
                      agree(by_definition(Definition, (top :- Query), [Moding]),
                            call(Name, Query, Moding)) )).
 test(long_occurrence_lists, forall(condition(Definition, Modes, Name))) :-
     for_seeds(150, ( length(Goals, 4), maplist([G]>>random_member(G, [p(_, _), q(_, _)]), Goals),
-                     term_variables(Goals, Holes), foldl([H, V, V]>>(maybe(0.8) -> H = V ; true), Holes, X, _),
+                     term_variables(Goals, Holes),
+                     foldl([H, V, V]>>(maybe(0.8) -> H = V ; true), Holes, X, _),
                      comma_list(Body, Goals),
                      Clauses = [(p(f(X, X, X), f(X, X)) :- Body), (q(a, a) :- Body)],
                      maplist(random_moding, Modes, Modings),
@@ -209,6 +214,7 @@ test(budget, error(resource_error(safe_unify_search_budget))) :-
     with_flag(safe_unify_search_budget, 1000, tidy_program(Clauses, Moding)).
 test(interrupt, throws(time_limit_exceeded)) :-
     pigeons(12, Clauses, Moding),
-    with_flag(safe_unify_search_budget, 1 000 000 000 000, call_with_time_limit(0.1, tidy_program(Clauses, Moding))).
+    with_flag(safe_unify_search_budget, 1 000 000 000 000,
+              call_with_time_limit(0.1, tidy_program(Clauses, Moding))).
 
 :- end_tests(moding_limits).

@@ -27,13 +27,15 @@ is_ready(Moding3, Goal) :- arguments(Moding3, +, Goal, Inputs), ground(Inputs).
 % to Depth, each available unification and each query passes its test.
 derivations(0, _, _, _, _, _) :- !.
 derivations(_, _, _, [], _, _) :- !.
-derivations(_, _, compatible-Moding3, Goals, _, _) :- \+ (member(G, Goals), is_ready(Moding3, G)), !.
+derivations(_, _, compatible-Moding3, Goals, _, _) :- \+ (member(G, Goals),
+                                                          is_ready(Moding3, G)), !.
 derivations(Depth, Clauses, Rules-Moding3, Goals, Unification, Query) :-
     call(Query, Goals),
     once(select_goal(Rules, Moding3, Goals, Before, Goal, After)),
     Below is Depth - 1,
     forall(( member(Clause, [Z = Z|Clauses]), copy_term(Clause, Renamed),
-             clause_parts(Renamed, Head, Body), functor(Head, Name, Arity), functor(Goal, Name, Arity) ),
+             clause_parts(Renamed, Head, Body), functor(Head, Name, Arity),
+             functor(Goal, Name, Arity) ),
            (   call(Unification, Goal, Head),
                (   unify_with_occurs_check(Goal, Head)
                ->  append([Before, Body, After], Resolvent),
@@ -108,7 +110,8 @@ test(paper_programs, [forall(member(Name-Query-Expected,
     valid_occur_check_proof(Clauses, Query, Proof),
     summary(Proof, Summary).
 test(no_proof_for_queries_that_need_the_check,
-     [forall(member(Name-Query, [nqueens-pq(X, [f(X)], _, _), flatten-flatten_dl([], Y, [a|Y])])), fail]) :-
+     [forall(member(Name-Query, [nqueens-pq(X, [f(X)], _, _), flatten-flatten_dl([], Y, [a|Y])])),
+      fail]) :-
     program(Name, Clauses),
     occur_check_free(Clauses, Query, _).
 test(goals_that_may_unify, [forall(member(Goal,
@@ -126,6 +129,8 @@ test(negation_defines_nothing, fail) :-
     occur_check_free([(p :- \+ atom(X), X = f(X))], p, _).
 test(a_definition_overrides_a_built_in, fail) :-
     occur_check_free([succ(X, X)], succ(Y, s(Y)), _).
+test(an_iso_built_in_cannot_be_redefined, fail) :-
+    occur_check_free([arg(_, _, _)], arg(1, g(X), f(X)), _).
 test(unreachable_clauses_do_not_count, Proof == proof(tidy([p]), strong, any)) :-
     occur_check_free([p, (q :- undefined)], p, Proof).
 test(attributed_query, fail) :-
@@ -154,18 +159,23 @@ test(resolvents_stay_tidy) :-
                      derivations(4, Clauses, any-_, Goals, nsto, query_is(tidy_query, M)) )).
 test(resolvents_stay_well_3_moded) :-
     for_seeds(150, ( random_case(Clauses, Goals, Query,
-                                 ( random_moding([+, -, -, ?], M), well_3_moded_program([Z = Z|Clauses], M),
+                                 ( random_moding([+, -, -, ?], M),
+                                   well_3_moded_program([Z = Z|Clauses], M),
                                    well_3_moded_query(Query, M) )),
-                     derivations(4, Clauses, any-_, Goals, passes, query_is(well_3_moded_query, M)) )).
+                     derivations(4, Clauses, any-_, Goals, passes,
+                                 query_is(well_3_moded_query, M)) )).
 test(weakly_linear_heads_under_a_compatible_rule) :-
     for_seeds(300, ( random_case(Clauses, Goals, _,
-                                 ( random_moding([+, -], M), weakly_linear_heads([Z = Z|Clauses], M) )),
+                                 ( random_moding([+, -], M),
+                                   weakly_linear_heads([Z = Z|Clauses], M) )),
                      derivations(4, Clauses, compatible-M, Goals, wnsto, passes) )).
 test(weakly_tidy_under_a_compatible_rule) :-
     for_seeds(150, ( random_case(Clauses, Goals, Query,
                                  ( random_moding([+, ?], M3), M = [p(_, _), q(_, _), _ = _],
-                                   weakly_tidy_program([Z = Z|Clauses], M3, M), tidy_query(Query, M) )),
-                     derivations(4, Clauses, compatible-M3, Goals, wnsto, query_is(tidy_query, M)) )).
+                                   weakly_tidy_program([Z = Z|Clauses], M3, M),
+                                   tidy_query(Query, M) )),
+                     derivations(4, Clauses, compatible-M3, Goals, wnsto,
+                                 query_is(tidy_query, M)) )).
 test(proved_programs_meet_no_offending_unification,
      forall(member(Summary, [ tidy-strong-any, well_3_moded-weak-any, weakly_tidy-weak-any,
                               well_3_moded-weak-prolog, weakly_tidy-weak-prolog ]))) :-
@@ -177,7 +187,8 @@ test(unproved_programs_do_meet_them) :-
     set_random(seed(1)),
     call_with_inference_limit(
         random_case(Clauses, _, Query,
-                    ( comma_list(Query, Goals), \+ proof_holds(Clauses, Goals, proof(tidy([]), weak, any)) )),
+                    ( comma_list(Query, Goals),
+                      \+ proof_holds(Clauses, Goals, proof(tidy([]), weak, any)) )),
         1 000 000, Result),
     Result \== inference_limit_exceeded,
     \+ occur_check_free(Clauses, Query, _).

@@ -90,7 +90,8 @@ test(two_nsto_parts_are_wnsto) :-
 :- begin_tests(runs).
 
 test(all_runs_of_a_pair, Runs == [ [decompose(p(X, a) = p(f(X), b)), clash(a = b)]-failure(clash),
-                                   [decompose(p(X, a) = p(f(X), b)), occur_check(X = f(X))]-failure(occur_check) ]) :-
+                                   [decompose(p(X, a) = p(f(X), b)),
+                                    occur_check(X = f(X))]-failure(occur_check) ]) :-
     bagof(Steps-Result, mma_run(mma, p(X, a), p(f(X), b), Steps, Result), Runs).
 test(equations_form_a_set, Runs == [[decompose(p(X, X) = p(a, a))]-solved([X = a])]) :-
     bagof(Steps-Result, mma_run(mma, p(X, X), p(a, a), Steps, Result), Runs).
@@ -109,7 +110,8 @@ test(runs_give_the_verdicts, [forall((pair(S, T, Nsto, Wnsto, _), term_size(S-T,
     truth(\+ mma_run(mma, S, T, _, failure(occur_check)), All),
     truth((mma_run(mma, S, T, _, Result), Result \== failure(occur_check)), Some).
 test(mma_is_correct) :-
-    for_seeds(150, ( random_pair(S, T), some_results(mma, S, T, Results), maplist(correct, Results) )).
+    for_seeds(150, ( random_pair(S, T), some_results(mma, S, T, Results),
+                     maplist(correct, Results) )).
 test(mma_minus_solves_over_rational_trees) :-
     for_seeds(150, ( random_pair(S, T), some_results(mma_minus, S, T, Results),
                      forall(member(U-V-Result, Results),
@@ -122,7 +124,8 @@ test(wnsto_makes_the_check_needless, forall(pair(S, T, _, true, _))) :-
     maplist(correct, Results).
 test(wnsto_makes_the_check_needless_at_random) :-
     for_seeds(300, ( random_pair(S, T),
-                     ( wnsto(S, T) -> some_results(mma_minus, S, T, Rs), maplist(correct, Rs) ; true ) )).
+                     ( wnsto(S, T) -> some_results(mma_minus, S, T, Rs),
+                       maplist(correct, Rs) ; true ) )).
 test(decomposition_lowers_the_norm) :-
     for_seeds(100, ( random_pair(S, T), once(mma_run(mma_minus, S, T, Steps, _)),
                      forall(member(decompose(L = R), Steps),
@@ -151,7 +154,8 @@ test(variables_shared_by_two_images) :-
                             )) )).
 test(unifier_with_a_linear_term) :-
     for_seeds(1000, ( random_pair(S, _), random_pair(T, _), term_variables(S, Variables),
-                      (   is_linear(T), once(mma_run(mma, T, S, _, Result)), Result = solved(Equations)
+                      (   is_linear(T), once(mma_run(mma, T, S, _, Result)),
+                          Result = solved(Equations)
                       ->  linear_on(Equations, Variables, T)
                       ;   true
                       ) )).
@@ -184,10 +188,16 @@ test(shared_terms, Verdicts == [true-true, false-false, false-true]) :-
 test(run_on_shared_terms, Result == solved([X = a])) :-
     maplist(doubled(60), [X, a], [S, T]),
     once(mma_run(mma, S, T, _, Result)).
+test(run_on_long_lists, Count == 1000000) :-
+    length(Variables, 1000000),
+    numlist(1, 1000000, Numbers),
+    once(mma_run(mma, Variables, Numbers, _, solved(Equations))),
+    length(Equations, Count).
 test(run_on_deep_terms, Result == semi_solved([X = a])) :-
     maplist(nested(300000), [X, a], [S, T]),
     once(mma_run(mma_minus, S, T, _, Result)).
-test(cyclic_term, forall(member(C-Goal, [C-nsto(a, C), C-wnsto(C, a), C-mma_run(mma, C, a, _, _)]))) :-
+test(cyclic_term, forall(member(C-Goal, [C-nsto(a, C), C-wnsto(C, a),
+                                         C-mma_run(mma, C, a, _, _)]))) :-
     \+ \+ ( C = f(C),
             catch((Goal, fail), error(type_error(acyclic_term, Culprit), _), Culprit == C) ).
 test(budget, error(resource_error(safe_unify_search_budget))) :-

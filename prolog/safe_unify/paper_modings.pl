@@ -194,7 +194,7 @@ moding_violation(Claim, Violation) :-
 occur_check_free(Clauses, Query, Proof) :-
     must_be(nonvar, Query),
     ask_core(prove(Clauses, Query), proof(Result0, Strength, Rules)),
-    wakes_nothing(Query),
+    runs_as_written(Query, Result0),
     Result0 =.. [Name|Modings0],
     maplist(standard_order, Modings0, Modings),
     Result =.. [Name|Modings],
@@ -205,8 +205,18 @@ standard_order(Moding0, Moding) :-
     keysort(Pairs0, Pairs),
     pairs_values(Pairs, Moding).
 
-wakes_nothing(Query) :-
-    term_attvars(Query, []).
+% No goal can wake, and Prolog accepts the clauses of each predicate in the proof: it would
+% keep its own definition of an ISO built-in. That of =/2 is part of every proof.
+runs_as_written(Query, Result) :-
+    term_attvars(Query, []),
+    arg(1, Result, Moding),
+    \+ ( member(Mode, Moding),
+         mode_predicate(Mode, Name/Arity),
+         Name/Arity \== (=)/2,
+         current_predicate(system:Name/Arity),
+         functor(Head, Name, Arity),
+         predicate_property(system:Head, iso)
+       ).
 
 %!  valid_occur_check_proof(+Clauses, +Query, +Proof) is semidet.
 %
@@ -216,4 +226,5 @@ wakes_nothing(Query) :-
 valid_occur_check_proof(Clauses, Query, Proof) :-
     must_be(nonvar, Query),
     ask_core(verify(Clauses, Query, Proof), _),
-    wakes_nothing(Query).
+    Proof = proof(Result, _, _),
+    runs_as_written(Query, Result).

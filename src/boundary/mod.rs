@@ -6,6 +6,7 @@
 mod bridge;
 mod constants;
 mod ffi;
+mod paged;
 mod paper;
 mod read;
 mod write;

@@ -11,9 +11,13 @@ use swipl::prelude::{PrologError, PrologResult};
 
 use super::constants::Constants;
 use super::ffi::{argument, check, in_frame, new_refs, Cell, Kind};
+use super::paged::Paged;
 use crate::term::{Arena, Constant, Symbol, Term};
 
 const FIRST_POLL_INTERVAL: usize = 1 << 14;
+
+/// Roughly how many bits of a word lie below its address. Only speed depends on it.
+const TAG_BITS: u32 = 8;
 
 /// A name that no term of a user can have, and its functor of arity 1.
 static MARKER: Lazy<(atom_t, functor_t)> = Lazy::new(|| {
@@ -51,7 +55,7 @@ pub unsafe fn read(
                 arena,
                 constants,
                 scratch,
-                visits: Visits::default(),
+                visits: Paged::default(),
                 large_constants: FxHashMap::default(),
                 attributed: FxHashMap::default(),
                 variables: 0,
@@ -93,42 +97,13 @@ unsafe fn mark_variables(term: term_t) -> PrologResult<()> {
     Ok(())
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 enum Visit {
+    #[default]
     New,
     Open,
     Done(Term),
     Variable(u32),
-}
-
-/// A map from words to visits that keeps neighbours together: a hash table spends most of a
-/// large walk on cache misses. Any choice of `SLOT_BITS` is correct; these are the lowest
-/// address bits in version 9, and near them in 10.
-#[derive(Default)]
-struct Visits {
-    slots: Vec<Visit>,
-    pages: FxHashMap<u64, usize>,
-    last_page: Option<(u64, usize)>,
-}
-
-impl Visits {
-    const PAGE_SIZE: usize = 256;
-    const SHIFT: u32 = 8;
-    const SLOT_BITS: u64 = (Self::PAGE_SIZE as u64 - 1) << Self::SHIFT;
-
-    fn slot(&mut self, word: u64) -> usize {
-        let page = word & !Self::SLOT_BITS;
-        let start = match self.last_page {
-            Some((last, start)) if last == page => start,
-            _ => *self.pages.entry(page).or_insert_with(|| {
-                let start = self.slots.len();
-                self.slots.resize(start + Self::PAGE_SIZE, Visit::New);
-                start
-            }),
-        };
-        self.last_page = Some((page, start));
-        start + ((word & Self::SLOT_BITS) >> Self::SHIFT) as usize
-    }
 }
 
 enum Outcome {
@@ -152,7 +127,7 @@ struct Walk<'a> {
     arena: &'a mut Arena,
     constants: &'a mut Constants,
     scratch: term_t,
-    visits: Visits,
+    visits: Paged<Visit>,
     /// A long string or number may be stored once and occur often.
     large_constants: FxHashMap<u64, Symbol>,
     attributed: FxHashMap<u64, u32>,
@@ -177,7 +152,7 @@ impl Walk<'_> {
                 }
             }
             if cell.kind == Kind::Compound {
-                let slot = self.visits.slot(cell.word);
+                let slot = self.visits.slot(cell.word.rotate_right(TAG_BITS));
                 match self.visits.slots[slot] {
                     Visit::Open => return Ok(Outcome::Cyclic),
                     Visit::Done(term) => finished.push(term),

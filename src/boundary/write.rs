@@ -1,11 +1,11 @@
 //! From the arena to a native term, children first, each subterm once.
 
-use rustc_hash::FxHashMap;
 use swipl::fli::{self, term_t};
 use swipl::prelude::{PrologError, PrologResult};
 
 use super::constants::Constants;
 use super::ffi::{check, in_frame, new_refs};
+use super::paged::Paged;
 use crate::term::{Arena, Node, Symbol, Term};
 
 const POLL_INTERVAL: usize = 1 << 12;
@@ -23,8 +23,8 @@ pub unsafe fn write(
         let mut builder = Builder {
             arena,
             constants,
-            compounds: FxHashMap::default(),
-            variables: FxHashMap::default(),
+            compounds: Paged::default(),
+            variables: Paged::default(),
             args: 0,
             capacity: 0,
         };
@@ -37,8 +37,9 @@ pub unsafe fn write(
 struct Builder<'a> {
     arena: &'a Arena,
     constants: &'a mut Constants,
-    compounds: FxHashMap<Term, term_t>,
-    variables: FxHashMap<u32, term_t>,
+    /// By index, and by number. 0 stands for one that is not yet built.
+    compounds: Paged<term_t>,
+    variables: Paged<term_t>,
     /// The first of `capacity` references for the arguments of the compound being built.
     args: term_t,
     capacity: usize,
@@ -46,20 +47,19 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     unsafe fn build_compounds(&mut self, root: Term) -> PrologResult<()> {
-        let mut pending = vec![(root, false)];
+        let (mut pending, mut count) = (vec![(root, false)], 0);
         while let Some((term, args_built)) = pending.pop() {
             let Node::App(name, args) = self.arena.node(term) else {
                 continue;
             };
+            let slot = self.compounds.slot(term.index() as u64);
             if args_built {
-                let built = self.compound(name, args)?;
-                self.compounds.insert(term, built);
-                if self.compounds.len().is_multiple_of(POLL_INTERVAL)
-                    && fli::PL_handle_signals() < 0
-                {
+                self.compounds.slots[slot] = self.compound(name, args)?;
+                count += 1;
+                if count % POLL_INTERVAL == 0 && fli::PL_handle_signals() < 0 {
                     return Err(PrologError::Exception);
                 }
-            } else if !self.compounds.contains_key(&term) {
+            } else if self.compounds.slots[slot] == 0 {
                 pending.push((term, true));
                 pending.extend(args.iter().rev().map(|&arg| (arg, false)));
             }
@@ -93,11 +93,17 @@ impl Builder<'_> {
     unsafe fn put(&mut self, term: Term, out: term_t) -> PrologResult<()> {
         let built = match self.arena.node(term) {
             Node::Const(symbol) => return self.constants.put(self.arena, symbol, out),
-            Node::App(..) => self.compounds[&term],
-            Node::Var(number) => match self.variables.get(&number) {
-                Some(&variable) => variable,
-                None => *self.variables.entry(number).or_insert(new_refs(1)?),
-            },
+            Node::App(..) => {
+                let slot = self.compounds.slot(term.index() as u64);
+                self.compounds.slots[slot]
+            }
+            Node::Var(number) => {
+                let slot = self.variables.slot(number.into());
+                if self.variables.slots[slot] == 0 {
+                    self.variables.slots[slot] = new_refs(1)?;
+                }
+                self.variables.slots[slot]
+            }
         };
         check(fli::PL_put_term(out, built))
     }

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::program::{indicator, list_items, Program, GROUNDED, UNDEFINED};
+use super::classes::arguments;
+use super::program::{indicator, is_atom, list_items, Program, GROUNDED, UNDEFINED};
 use crate::error::{Error, Result};
 use crate::term::{Arena, Node, Term};
 
@@ -108,8 +109,8 @@ impl Pattern {
                 .positions_of(predicate)
                 .filter(|_| named.insert(predicate));
             let positions = positions.ok_or(Error::Domain("moding", moding))?;
-            for (position, &arg) in positions.zip(super::classes::arguments(arena, item)) {
-                let is_named = |mode: &&Mode| matches!(arena.node(arg), Node::Const(name) if arena.name(name) == Some(mode.name()));
+            for (position, &arg) in positions.zip(arguments(arena, item)) {
+                let is_named = |mode: &&Mode| is_atom(arena, arg, mode.name());
                 pattern.slots[position] = match (arena.node(arg), allowed.iter().find(is_named)) {
                     (Node::Var(number), _) => Slot::Asked(number),
                     (_, Some(&mode)) => Slot::Given(mode),

@@ -90,6 +90,11 @@ pub fn list_items(arena: &Arena, list: Term) -> Result<Vec<Term>> {
     })
 }
 
+/// Whether a term is the atom with this name.
+pub fn is_atom(arena: &Arena, term: Term, name: &str) -> bool {
+    matches!(arena.node(term), Node::Const(symbol) if arena.name(symbol) == Some(name))
+}
+
 /// The predicate of a head, a goal or a mode.
 pub fn indicator(arena: &Arena, term: Term) -> Result<Indicator> {
     let (name, args) = arena.functor(term).ok_or(Error::Instantiation)?;

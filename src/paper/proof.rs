@@ -4,9 +4,9 @@ use super::check::{fewest_violations, violations, Condition};
 use super::infer::Inference;
 use super::meter::Meter;
 use super::moding::{write_moding, Mode, Modings, Pattern};
-use super::program::Program;
+use super::program::{is_atom, Program};
 use crate::error::{Error, Result};
-use crate::term::{Arena, Node, Term};
+use crate::term::{Arena, Term};
 
 /// Conditions, with the modes that each moding may use. A moding that is not read has none.
 pub struct Premises {
@@ -148,7 +148,7 @@ pub fn verify(arena: &Arena, program: &Program, proof: Term, meter: &Meter) -> R
     let Some(("proof", &[result, strength, rules])) = arena.view(proof) else {
         return Err(Error::Type("occur_check_proof", proof));
     };
-    let is = |term, text| matches!(arena.node(term), Node::Const(s) if arena.name(s) == Some(text));
+    let is = |term, name| is_atom(arena, term, name);
     let Some((name, modings)) = arena.view(result) else {
         return Ok(false);
     };

@@ -67,10 +67,8 @@ fn decompose(
         let right = resolve(arena, bindings, right, meter)?;
         match (variable(arena, left), variable(arena, right)) {
             (None, None) if functor(arena, left) != functor(arena, right) => clash = true,
-            (None, None) => {
-                if left != right && seen.insert((left, right)) {
-                    pending.extend(argument_pairs(arena, (left, right)));
-                }
+            (None, None) if left != right && seen.insert((left, right)) => {
+                pending.extend(argument_pairs(arena, (left, right)));
             }
             // Which of two variables is bound makes no difference, up to renaming.
             (one, other) if one > other => open.push((left, right)),

@@ -48,6 +48,8 @@ fn new_solver() -> Solver<Pause> {
 
 impl Formula {
     const MAX_PASSING_CLAUSES: usize = 512;
+    /// Makes a budget last about as long here as in the search for a run.
+    const STEPS_PER_LEARNT_LITERAL: usize = 16;
 
     /// The empty conjunction.
     pub fn new() -> Self {
@@ -109,7 +111,8 @@ impl Formula {
     pub fn solve(&mut self, assumptions: &[Lit], meter: &Meter) -> Result<bool> {
         loop {
             let answer = self.solver.solve_limited(assumptions);
-            meter.spend(std::mem::take(self.solver.cb_mut()).learnt_literals)?;
+            let learnt = std::mem::take(self.solver.cb_mut()).learnt_literals;
+            meter.spend(learnt * Self::STEPS_PER_LEARNT_LITERAL)?;
             if answer != lbool::UNDEF {
                 return Ok(answer == lbool::TRUE);
             }
