@@ -1,6 +1,7 @@
 :- module(paper_support,
           [ for_seeds/2,                % +Count, :Goal
             with_flag/3,                % +Flag, +Value, :Goal
+            interrupted/1,              % :Goal
             random_term/3,              % +Variables, +Depth, -Term
             random_program/1,           % -Clauses
             random_query/1,             % -Query
@@ -16,13 +17,14 @@
 :- use_module(library(lists)).
 :- use_module(library(prolog_code)).
 :- use_module(library(random)).
+:- use_module(library(time)).
 
 /** <module> Random programs, and the paper's conditions written naively as an oracle
 
 All programs define p/2 and q/2, and may call =/2.
 */
 
-:- meta_predicate for_seeds(+, 0), with_flag(+, +, 0).
+:- meta_predicate for_seeds(+, 0), with_flag(+, +, 0), interrupted(0).
 
 %!  for_seeds(+Count, :Goal) is det.
 %
@@ -48,6 +50,15 @@ with_flag(Flag, Value, Goal) :-
     setup_call_cleanup(set_prolog_flag(Flag, Value),
                        once(Goal),
                        set_prolog_flag(Flag, Old)).
+
+%!  interrupted(:Goal) is semidet.
+%
+%   A time limit stops Goal, which has a budget that it cannot exhaust.
+
+interrupted(Goal) :-
+    with_flag(safe_unify_search_budget, 1_000_000_000_000,
+              catch((call_with_time_limit(0.05, Goal), fail), Ball, true)),
+    functor(Ball, time_limit_exceeded, _).
 
 %!  random_term(+Variables, +Depth, -Term) is det.
 

@@ -8,7 +8,7 @@ trap 'rm -f "$log"' EXIT
 
 # A command that fails without reporting a failed test, as on a crash, still counts as one.
 run() {
-    { "$@" 2>&1 </dev/null; echo "exit status: $?"; } | tee -a "$log" | grep -v '^exit status: 0$'
+    { "$@" 2>&1 </dev/null; echo "exit status: $?"; } | tee -a "$log" | grep -av '^exit status: 0$'
 }
 
 run $cargo_test

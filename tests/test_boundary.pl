@@ -1,13 +1,15 @@
 :- module(test_boundary, []).
 :- use_module(library(plunit)).
 :- use_module(library(time)).
+:- use_module(library(safe_unify), []).
 :- use_module(library(safe_unify/foreign)).
-:- use_module(paper_support, [doubled/3, nested/3]).
+:- use_module(paper_support, [doubled/3, interrupted/1, nested/3, with_flag/3]).
 
 constant(Constant) :-
     member(Constant,
            [ a, '', [], '[]', '[|]', {}, dict, 'caf\xe9\', '\x4e16\\x1f600\', 'a\0\b',
-             0, -1, 2, 2.0, 0.0, -0.0, 1.0e308, 1r3, 3, "", "a", "[]", "caf\xe9\", "\x4e16\\0\",
+             0, -1, 2, 2.0, 0.0, -0.0, 1.0e308, 1r3, -1r3, 3,
+             "", "a", "[]", "caf\xe9\", "\x4e16\\0\",
              9223372036854775807, -9223372036854775808, 9223372036854775808 ]).
 constant(Number) :-
     member(Expression, [inf, nan, 7**200, -(7**200), 2**70 rdiv 3]),
@@ -28,6 +30,8 @@ test(each_constant, forall(constant(Constant))) :-
 test(constants_stay_apart, Copy == Constants) :-
     findall(Constant, constant(Constant), Constants),
     core_copy(Constants, Copy).
+test(rationals_in_either_syntax, Copy == -1r3) :-
+    with_flag(rational_syntax, natural, core_copy(-1r3, Copy)).
 test(compounds, forall(member(Term, [foo(), f(foo, foo()), [](a), '[]'(a), [a|b], '$VAR'(0)]))) :-
     copies(Term).
 test(dicts, Value == Tag) :-
@@ -75,8 +79,7 @@ test(error_leaves_variables_unbound, true(var(X))) :-
     catch(core_copy(Term, _), error(type_error(_, _), _), true).
 test(interruptible, true(maplist(var, List))) :-
     length(List, 500000),
-    catch(call_with_time_limit(0.02, (repeat, core_copy(List, _), fail)),
-          time_limit_exceeded, true).
+    interrupted((repeat, core_copy(List, _), fail)).
 test(signal_handlers_may_move_the_stacks) :-
     numlist(1, 100000, Garbage),
     length(Garbage, _),

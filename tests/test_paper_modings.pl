@@ -1,6 +1,5 @@
 :- module(test_paper_modings, []).
 :- use_module(library(plunit)).
-:- use_module(library(time)).
 :- use_module(library(safe_unify)).
 :- use_module(paper_support).
 :- include(cases/paper_programs).
@@ -212,9 +211,8 @@ test(hard_problem_when_small, fail) :-
 test(budget, error(resource_error(safe_unify_search_budget))) :-
     pigeons(12, Clauses, Moding),
     with_flag(safe_unify_search_budget, 1000, tidy_program(Clauses, Moding)).
-test(interrupt, throws(time_limit_exceeded)) :-
+test(interrupt) :-
     pigeons(12, Clauses, Moding),
-    with_flag(safe_unify_search_budget, 1 000 000 000 000,
-              call_with_time_limit(0.1, tidy_program(Clauses, Moding))).
+    interrupted(tidy_program(Clauses, Moding)).
 
 :- end_tests(moding_limits).

@@ -1,6 +1,5 @@
 :- module(test_paper_unification, []).
 :- use_module(library(plunit)).
-:- use_module(library(time)).
 :- use_module(library(safe_unify)).
 :- use_module(paper_support).
 :- include(cases/unification_pairs).
@@ -203,8 +202,12 @@ test(cyclic_term, forall(member(C-Goal, [C-nsto(a, C), C-wnsto(C, a),
 test(budget, error(resource_error(safe_unify_search_budget))) :-
     tangle(40, S, T),
     with_flag(safe_unify_search_budget, 1000, wnsto(S, T)).
-test(interrupt, throws(time_limit_exceeded)) :-
+test(interrupt_a_run) :-
+    length(Rest, 20000),
+    append(Rest, [a], Shifted),
+    interrupted(mma_run(mma, [_|Rest], Shifted, _, _)).
+test(interrupt) :-
     tangle(40, S, T),
-    with_flag(safe_unify_search_budget, 1 000 000 000 000, call_with_time_limit(0.1, wnsto(S, T))).
+    interrupted(wnsto(S, T)).
 
 :- end_tests(unification_limits).

@@ -16,6 +16,8 @@ enum Opaque {
     Handle(atom_t),
     /// An external record. Equal numbers and equal strings have equal records.
     Record(Arc<[u8]>),
+    /// A rational such as `1r3`, of which version 10 would record only the denominator.
+    Rational(Arc<str>),
 }
 
 /// Holds one registration of each atom in `symbols`.
@@ -36,7 +38,7 @@ impl Drop for Constants {
     }
 }
 
-/// The text of an atom or string, unless it is none or holds a lone surrogate.
+/// The text of a constant of the given kind, unless it is none or holds a lone surrogate.
 unsafe fn text(term: term_t, kind: u32) -> Option<Box<str>> {
     let (mut mark, mut length, mut start) = (0, 0, ptr::null_mut());
     // Unreleased buffers pile up until the foreign call ends, and the host aborts at a million.
@@ -104,9 +106,17 @@ impl Constants {
         term: term_t,
         kind: Kind,
     ) -> PrologResult<Symbol> {
-        let text = (kind == Kind::String).then(|| text(term, fli::CVT_STRING));
-        Ok(arena.intern(match text.flatten() {
-            Some(text) => Constant::Text(text),
+        let constant = match kind {
+            Kind::String => text(term, fli::CVT_STRING).map(Constant::Text),
+            Kind::Rational => {
+                let text = text(term, fli::CVT_RATIONAL).expect("a rational has a text");
+                // The flag `rational_syntax` decides which of the two is written.
+                Some(self.hide(Opaque::Rational(text.replace('/', "r").into())))
+            }
+            _ => None,
+        };
+        Ok(arena.intern(match constant {
+            Some(constant) => constant,
             None => self.hide(record(term)?),
         }))
     }
@@ -142,6 +152,12 @@ impl Constants {
             Constant::Text(text) => put_text(fli::PL_STRING, text),
             Constant::Opaque(key) => match &self.opaque[*key as usize] {
                 Opaque::Handle(atom) => check(fli::PL_put_atom(out, *atom)),
+                Opaque::Rational(text) => check(fli::PL_put_term_from_chars(
+                    out,
+                    (fli::REP_UTF8 | fli::CVT_EXCEPTION) as i32,
+                    text.len(),
+                    text.as_ptr().cast(),
+                )),
                 Opaque::Record(bytes) => check(fli::PL_recorded_external(
                     bytes.as_ptr().cast::<c_char>(),
                     out,

@@ -14,6 +14,7 @@ pub enum Kind {
     Atom,
     Compound,
     Integer,
+    Rational,
     String,
     Other,
 }
@@ -30,6 +31,8 @@ pub struct Cell {
 }
 
 extern "C" {
+    #[link_name = "safe_unify_tag_bits"]
+    pub static TAG_BITS: u32;
     fn safe_unify_argument(word: u64, index: usize, into: term_t, cell: *mut Cell);
     fn safe_unify_new_refs(count: usize) -> term_t;
     pub fn safe_unify_offer(register_predicates: extern "C" fn() -> usize);

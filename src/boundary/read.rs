@@ -10,14 +10,11 @@ use swipl::fli::{self, atom_t, functor_t, term_t};
 use swipl::prelude::{PrologError, PrologResult};
 
 use super::constants::Constants;
-use super::ffi::{argument, check, in_frame, new_refs, Cell, Kind};
+use super::ffi::{argument, check, in_frame, new_refs, Cell, Kind, TAG_BITS};
 use super::paged::Paged;
 use crate::term::{Arena, Constant, Symbol, Term};
 
 const FIRST_POLL_INTERVAL: usize = 1 << 14;
-
-/// Roughly how many bits of a word lie below its address. Only speed depends on it.
-const TAG_BITS: u32 = 8;
 
 /// A name that no term of a user can have, and its functor of arity 1.
 static MARKER: Lazy<(atom_t, functor_t)> = Lazy::new(|| {

@@ -4,7 +4,7 @@
 #include <stdint.h>
 
 /* Mirrors `Kind` and `Cell` in ffi.rs. */
-enum kind { VARIABLE, ATTRIBUTED, ATOM, COMPOUND, INTEGER, STRING, OTHER };
+enum kind { VARIABLE, ATTRIBUTED, ATOM, COMPOUND, INTEGER, RATIONAL, STRING, OTHER };
 
 struct cell {
   uint64_t word;
@@ -12,6 +12,24 @@ struct cell {
   size_t arity;
   int kind;
 };
+
+/* Roughly how many bits of a word lie below its address. Only speed depends on it. */
+const uint32_t safe_unify_tag_bits = PLVERSION < 90308 ? 8 : 10;
+
+static enum kind leaf_kind(term_t t) {
+  switch (PL_term_type(t)) {
+  case PL_VARIABLE:
+    return PL_is_attvar(t) ? ATTRIBUTED : VARIABLE;
+  case PL_INTEGER:
+    return INTEGER;
+  case PL_RATIONAL:
+    return RATIONAL;
+  case PL_STRING:
+    return STRING;
+  default:
+    return OTHER;
+  }
+}
 
 static void inspect(term_t t, struct cell *cell) {
   atom_t name = 0;
@@ -21,12 +39,8 @@ static void inspect(term_t t, struct cell *cell) {
     cell->kind = COMPOUND;
   else if (PL_get_atom(t, &name))
     cell->kind = ATOM;
-  else if (PL_is_integer(t))
-    cell->kind = INTEGER;
-  else if (PL_is_variable(t))
-    cell->kind = PL_is_attvar(t) ? ATTRIBUTED : VARIABLE;
   else
-    cell->kind = PL_is_string(t) ? STRING : OTHER;
+    cell->kind = leaf_kind(t);
   cell->name = name;
 }
 
