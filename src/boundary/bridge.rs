@@ -1,5 +1,7 @@
 //! An arena together with what ties its symbols to Prolog's constants.
 
+pub(super) mod paged;
+
 use swipl::prelude::{
     predicates, Context, PrologError, PrologResult, QueryableContextType, Term as Native,
 };

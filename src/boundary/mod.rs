@@ -6,7 +6,6 @@
 mod bridge;
 mod constants;
 mod ffi;
-mod paged;
 mod paper;
 mod read;
 mod write;

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use swipl::fli::{self, atom_t, functor_t, term_t};
 use swipl::prelude::{PrologError, PrologResult};
 
+use super::bridge::paged::Paged;
 use super::constants::Constants;
 use super::ffi::{argument, check, in_frame, new_refs, Cell, Kind, TAG_BITS};
-use super::paged::Paged;
 use crate::term::{Arena, Constant, Symbol, Term};
 
 const FIRST_POLL_INTERVAL: usize = 1 << 14;

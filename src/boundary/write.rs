@@ -3,9 +3,9 @@
 use swipl::fli::{self, term_t};
 use swipl::prelude::{PrologError, PrologResult};
 
+use super::bridge::paged::Paged;
 use super::constants::Constants;
 use super::ffi::{check, in_frame, new_refs};
-use super::paged::Paged;
 use crate::term::{Arena, Node, Symbol, Term};
 
 const POLL_INTERVAL: usize = 1 << 12;
