@@ -1,5 +1,7 @@
 :- module(safe_unify, []).
 :- use_module(safe_unify/foreign, []).
+:- reexport(safe_unify/load, [sound_unification/0, sound_unification/1, load_sound/2]).
+:- reexport(safe_unify/inline).
 :- reexport(safe_unify/paper_unification).
 :- reexport(safe_unify/paper_modings).
 

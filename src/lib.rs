@@ -2,7 +2,11 @@
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 
+pub mod analysis;
 pub mod boundary;
+pub mod domain;
 pub mod error;
 pub mod paper;
+pub mod plan;
+pub mod routes;
 pub mod term;

@@ -22,6 +22,9 @@ impl Term {
 pub struct Symbol(u32);
 
 impl Symbol {
+    /// Differs from every symbol of an arena, and must not be looked up in one.
+    pub const NONE: Symbol = Symbol(u32::MAX);
+
     /// The position in the symbol table, for side tables.
     pub fn index(self) -> usize {
         self.0 as usize

@@ -7,7 +7,9 @@ mod bridge;
 mod constants;
 mod ffi;
 mod paper;
+mod planner;
 mod read;
+mod routes;
 mod write;
 
 pub use bridge::Bridge;
@@ -17,8 +19,10 @@ const MODULE: Option<&str> = Some("safe_unify_foreign");
 
 /// One function for each file of predicates. Each returns whether it could register them.
 const REGISTRARS: &[fn() -> bool] = &[
-    bridge::register, // core_copy/2
-    paper::register,  // core_paper/3, core_modings/3
+    bridge::register,  // core_copy/2
+    paper::register,   // core_paper/3, core_modings/3
+    planner::register, // core_plan/3, core_forget/1
+    routes::register,  // core_route/4 and its kin
 ];
 
 extern "C" fn register_predicates() -> usize {

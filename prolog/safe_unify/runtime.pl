@@ -1,0 +1,207 @@
+:- module(safe_unify_runtime,
+          [ with_flag/2,                % +Value, :Goal
+            within/2,                   % +State, :Goal
+            without_flag/2,             % +State, :Goal
+            no_open_globals/0
+          ]).
+:- use_module(foreign).
+:- use_module(sound_clause).
+
+/** <module> What generated code calls at run time
+
+A call that may have to fall back to the flag carries a term `state(Flag, Mode-Epoch)`. Flag is
+the value that `occurs_check` has inside the call: `false` until the call falls back, and Mode
+(`true` or `error`) from then on, also after backtracking. Epoch is that of the proofs in use.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+:- meta_predicate
+    with_flag(+, 0),
+    within(+, 0),
+    without_flag(+, 0),
+    qualified(:, -).
+
+:- public
+    unknown/3, fall_back/1, expect_ground/2, expect_no_attributes/2, global_value/3,
+    qualify/3, phrase_input/1, checked_memberchk/2, unify_or_raise/2, audit/4.
+
+%!  with_flag(+Value, :Goal) is nondet.
+%
+%   Runs Goal with the flag `occurs_check` set to Value, `true` or `error`.
+
+with_flag(Value, Goal) :-
+    make_clause_sound,
+    (   current_prolog_flag(occurs_check, Value)
+    ->  call(Goal)
+    ;   within(state(Value, _), Goal)
+    ).
+
+%!  within(+State, :Goal) is nondet.
+%
+%   Runs Goal with the flag that State holds. The caller gets its own flag back on exit, failure,
+%   exception and shift/1. Goal gets its own back on redo, for cleanup handlers that a cut runs,
+%   and in a continuation.
+
+within(State, Goal) :-
+    (   is_inside_reset
+    ->  switched(State, reset(Goal, Ball, Rest)),
+        (   Rest == 0
+        ->  true
+        ;   shift_for_copy(Ball),
+            distrust(State),
+            within(State, Rest)
+        )
+    ;   switched(State, Goal)
+    ).
+
+% A reset/3 of our own would have the system interpret every called body in Goal. That is also
+% how we tell that there is one already: interpreting a body takes more inferences.
+is_inside_reset :-
+    statistics(inferences, Before),
+    call(( true, true, true )),
+    statistics(inferences, After),
+    After-Before > 5.
+
+switched(State, Goal) :-
+    current_prolog_flag(occurs_check, Flag),
+    Caller = state(Flag, _),
+    setup_call_cleanup(set_flag(State), Goal, finish(Caller, Finished)),
+    (   Finished == true
+    ->  true
+    ;   setup_call_cleanup(set_flag(Caller), ( true ; fail ), come_back(Caller, State))
+    ).
+
+set_flag(state(Flag, _)) :-
+    (   current_prolog_flag(occurs_check, Flag)
+    ->  true
+    ;   set_prolog_flag(occurs_check, Flag)
+    ).
+
+finish(Caller, true) :-
+    set_flag(Caller).
+
+% The caller may have fallen back since we left.
+come_back(Caller, State) :-
+    current_prolog_flag(occurs_check, Flag),
+    nb_setarg(1, Caller, Flag),
+    set_flag(State).
+
+% A continuation may run twice, and then finds its fresh variables bound.
+distrust(State) :-
+    (   State = state(false, Mode-_)
+    ->  make_clause_sound,
+        nb_setarg(1, State, Mode)
+    ;   true
+    ).
+
+%!  without_flag(+State, :Goal) is nondet.
+%
+%   As within/2, for a caller that has the flag on. The system matches a ball with the flag of
+%   the thrower, so the ball is thrown again from outside.
+
+without_flag(State, Goal) :-
+    catch(within(State, Goal), Ball, throw(Ball)).
+
+%!  no_open_globals is semidet.
+%
+%   No global variable of the program holds a variable, through which an unknown goal could
+%   reach the arguments of a call.
+
+no_open_globals :-
+    \+ ( nb_current(Name, Value),
+         \+ sub_atom(Name, 0, _, _, $),
+         \+ ( is_small(Value), ground(Value) )
+       ).
+
+% Walking a larger term at each call could cost more than the flag does.
+is_small(Term) :-
+    '$term_size'(Term, 4096, _).
+
+fall_back(State) :-
+    distrust(State),
+    set_flag(State).
+
+unknown(State, Open, Goal) :-
+    State = state(Flag, Mode-Epoch),
+    (   Flag \== false
+    ->  call(Goal)
+    ;   is_small(Open)
+    ->  term_variables(Open, Variables),
+        with_flag(Mode, Goal),
+        (   ground(Variables),
+            core_epoch(Epoch)
+        ->  true
+        ;   fall_back(State)
+        )
+    ;   fall_back(State),
+        call(Goal)
+    ).
+
+expect_ground(State, Open) :-
+    (   is_small(Open),
+        ground(Open)
+    ->  true
+    ;   fall_back(State)
+    ).
+
+expect_no_attributes(State, Term) :-
+    (   term_attvars(Term, [])
+    ->  true
+    ;   fall_back(State)
+    ).
+
+global_value(State, Name, Value) :-
+    b_getval(Name, Stored),
+    (   ground(Stored)
+    ->  true
+    ;   fall_back(State)
+    ),
+    Value = Stored.
+
+qualify(Module, Argument, Qualified) :-
+    @(qualified(Argument, Qualified), Module).
+
+qualified(Argument, Argument).
+
+phrase_input(List) :-
+    (   var(List)
+    ->  true
+    ;   List = [_|_]
+    ->  true
+    ;   List == []
+    ->  true
+    ;   throw(error(type_error(list, List), _))
+    ).
+
+checked_memberchk(Item, List) :-
+    (   memberchk(Item, List)
+    ->  Found = true,
+        acyclic_term(Item)
+    ;   Found = false
+    ),
+    !,
+    Found == true.
+checked_memberchk(Item, List) :-
+    with_flag(true, memberchk(Item, List)).
+
+unify_or_raise(Left, Right) :-
+    (   unify_with_occurs_check(Left, Right)
+    ->  true
+    ;   \+ Left \= Right,
+        with_flag(error, Left = Right)
+    ).
+
+audit(Terms, Location, Predicate, Proof) :-
+    (   acyclic_term(Terms)
+    ->  true
+    ;   throw(error(unsound_proof(site(Location, Predicate), Proof), _))
+    ).
+
+:- multifile prolog:error_message//1.
+
+prolog:error_message(unsound_proof(site(Location, Predicate), Proof)) -->
+    [ 'safe_unify audit: a cyclic term appeared in ~q at ~w,'-[Predicate, Location], nl,
+      'where the check was skipped by the proof `~w`.'-[Proof], nl,
+      'Unless the term was passed in or made by destructive update, this is a bug in the pack.'
+    ].

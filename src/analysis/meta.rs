@@ -1,0 +1,297 @@
+//! Built-ins that call a goal.
+//!
+//! A rule that returns `None` has left the state as it was, and the goal counts as unknown.
+
+use super::clause::{variables, Flow, Walk, DATA};
+use super::code::Code;
+use super::control::join;
+use super::program::Key;
+use crate::domain::{Cell, Proof, State, Unified};
+use crate::term::{Symbol, Term};
+
+impl Walk<'_> {
+    pub fn special_meta(
+        &mut self,
+        goal: Term,
+        key: Key,
+        module: Symbol,
+        flow: &mut Flow,
+    ) -> Option<Code> {
+        let args = self.args(goal);
+        let events = self.events.len();
+        let code = match (self.arena.name(key.name)?, &args[..]) {
+            ("not", _) => {
+                let inner = self.argument(goal, 0, module, &mut flow.clone());
+                Some(self.meta(goal, module, vec![(0, inner)]))
+            }
+            ("ignore", _) => {
+                let (slots, failed) = (self.slots, flow.clone());
+                let inner = self.argument(goal, 0, module, flow);
+                join(flow, failed, slots);
+                Some(self.meta(goal, module, vec![(0, inner)]))
+            }
+            ("forall", _) => {
+                let mut inside = flow.clone();
+                let parts =
+                    [0, 1].map(|index| (index, self.argument(goal, index, module, &mut inside)));
+                Some(self.meta(goal, module, parts.into()))
+            }
+            ("with_output_to", &[sink, _]) => {
+                self.text_sink(sink, flow.as_mut()?)?;
+                self.transparent(goal, "g0", module, flow)
+            }
+            ("findall", &[template, _, list, ref tail @ ..]) => {
+                self.collect(goal, template, list, tail, module, flow)
+            }
+            ("aggregate_all", &[spec, _, result]) => match self.arena.view(spec)? {
+                ("count", []) | ("sum", [_]) => {
+                    let number = self.arena.int(0);
+                    self.collect(goal, number, result, &[], module, flow)
+                }
+                // Without a solution the expression itself is returned, unless it is unbound.
+                ("max" | "min", &[value]) => {
+                    let state = flow.as_mut()?;
+                    let cell = self.build(value, DATA, state);
+                    (state.is_free(cell) || state.is_ground(cell)).then_some(())?;
+                    self.collect(goal, value, result, &[], module, flow)
+                }
+                ("max" | "min", [_, _]) | ("bag" | "set", [_]) => {
+                    self.collect(goal, spec, result, &[], module, flow)
+                }
+                _ => None,
+            },
+            ("bagof" | "setof", _) => self.group(goal, module, flow),
+            ("catch" | "catch_with_backtrace", _) => self.catch(goal, module, flow),
+            ("setup_call_cleanup" | "call_cleanup", _) => self.cleanup(goal, module, flow),
+            (name @ ("phrase" | "call_dcg"), &[body, input, ref rest @ ..]) => {
+                let typed = name == "phrase";
+                self.phrase(
+                    goal,
+                    (body, input, rest.first().copied()),
+                    typed,
+                    module,
+                    flow,
+                )
+            }
+            (">>", _) => self.lambda(goal, module, flow),
+            _ => None,
+        };
+        if code.is_none() {
+            self.events.truncate(events);
+        }
+        code
+    }
+
+    /// Analyses an argument that is called. A body that cannot be compiled raises its error
+    /// before it runs, so it is called as written.
+    fn argument(&mut self, goal: Term, index: usize, module: Symbol, flow: &mut Flow) -> Code {
+        let inner = self.args(goal)[index];
+        self.at(index + 1, |walk| walk.called_body(inner, module, flow))
+    }
+
+    /// A meta-call with some arguments replaced.
+    fn meta(&mut self, goal: Term, module: Symbol, goals: Vec<(usize, Code)>) -> Code {
+        let mut parts: Vec<_> = self.args(goal).into_iter().map(Code::Data).collect();
+        let foreign = module != self.key.module;
+        for (index, code) in goals {
+            parts[index] = match code {
+                Code::Recovery(ball, code) if foreign => {
+                    Code::Recovery(ball, Box::new(self.in_module(self.key.module, *code)))
+                }
+                _ if foreign => self.in_module(self.key.module, code),
+                _ => code,
+            };
+        }
+        let call = self.around(goal, parts);
+        match foreign {
+            true => self.in_module(module, call),
+            false => call,
+        }
+    }
+
+    fn in_module(&mut self, module: Symbol, code: Code) -> Code {
+        let parts = vec![Code::Data(self.arena.leaf(module)), code];
+        Code::Around(self.arena.symbol(":"), parts)
+    }
+
+    /// A goal such as `once/1`: some solutions of its argument, and ground results.
+    pub fn transparent(
+        &mut self,
+        goal: Term,
+        letters: &str,
+        module: Symbol,
+        flow: &mut Flow,
+    ) -> Option<Code> {
+        let index = letters.find('0')?;
+        let mut others = self.args(goal);
+        others.remove(index);
+        let inner = self.argument(goal, index, module, flow);
+        if let Some(state) = flow {
+            let cells = self.build_all(&others, state);
+            state.ground(&cells);
+        }
+        Some(self.meta(goal, module, vec![(index, inner)]))
+    }
+
+    /// What copies of a template look like, as one term of new variables.
+    fn copies(&mut self, template: &[Term], inside: &mut Flow, state: &mut State) -> Cell {
+        let Some(inside) = inside else {
+            return Cell::GROUND;
+        };
+        let cells = self.build_all(template, inside);
+        let leaves = inside.leaves_of(&cells);
+        if leaves.is_ground() {
+            return Cell::GROUND;
+        }
+        state.constrained |= inside.constrained;
+        state.new_term(leaves.linear)
+    }
+
+    /// `findall/3,4` and its kin bind nothing but their result.
+    fn collect(
+        &mut self,
+        goal: Term,
+        template: Term,
+        result: Term,
+        tail: &[Term],
+        module: Symbol,
+        flow: &mut Flow,
+    ) -> Option<Code> {
+        let mut inside = flow.clone();
+        let inner = self.argument(goal, 1, module, &mut inside);
+        let mut state = flow.clone()?;
+        let mut list = self.copies(&[template], &mut inside, &mut state);
+        if let [tail] = tail {
+            let cells = [list, self.build(*tail, DATA, &mut state)];
+            list = state.part(&cells, true);
+        }
+        let cell = self.build(result, DATA, &mut state);
+        let unified = state.unify(cell, list);
+        if unified.proof.is_none() && self.flag_only(&state) {
+            return None;
+        }
+        *flow = unified.possible.then_some(state);
+        self.note_unification(unified, &[result]);
+        let check = match unified.proof {
+            Some(_) => self.audit(&[result], unified.proof),
+            None => Some(Code::Generated(self.acyclic(result))),
+        };
+        let call = self.meta(goal, module, vec![(1, inner)]);
+        Some(Code::Sequence([call].into_iter().chain(check).collect()))
+    }
+
+    /// `bagof/3` and `setof/3` also bind the free variables of their goal. Those are distinct
+    /// variables and are unified with copies, which is safe.
+    fn group(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Option<Code> {
+        let &[template, mut body, bag] = &self.args(goal)[..] else {
+            return None;
+        };
+        let length = self.path.len();
+        let mut bound = vec![template];
+        while let Some(("^", &[quantified, inner])) = self.arena.view(body) {
+            bound.push(quantified);
+            body = inner;
+        }
+        // The value of a variable could hold another `^`.
+        if matches!(self.arena.view(body), None | Some((":", [_, _]))) {
+            return None;
+        }
+        let mut state = flow.clone()?;
+        let (mut inside, first_new) = (flow.clone(), self.slots);
+        if self.unfolding == 0 {
+            self.path.extend(bound.iter().map(|_| 2));
+        }
+        let inner = self.called_body(body, module, &mut inside);
+        self.path.truncate(length);
+        let named = variables(self.arena, &bound);
+        let mut free = self.open_variables(&[body], &mut state);
+        free.retain(|&v| {
+            named
+                .iter()
+                .all(|&n| self.arena.node(n) != self.arena.node(v))
+        });
+        let (free_cells, bound_cells) = (
+            self.build_all(&free, &mut state),
+            self.build_all(&bound, &mut state),
+        );
+        let mut answers = self.copies(&[&free[..], &[template]].concat(), &mut inside, &mut state);
+        if !free.is_empty() {
+            if !state.is_ground(answers) {
+                answers = state.new_term(false);
+            }
+            let witness = state.part(&free_cells, !state.may_share(&free_cells, &bound_cells));
+            let copy = state.part(&[answers], false);
+            state.unify(witness, copy);
+        }
+        let cell = self.build(bag, DATA, &mut state);
+        let unified = state.unify(cell, answers);
+        unified.proof?;
+        *flow = (unified.possible && inside.is_some()).then_some(state);
+        self.note_unification(unified, &[bag]);
+        // The goal as written comes first, to keep the free variables and their order.
+        let mention = self.arena.make("written", &[body]);
+        let mention = Code::Generated(self.arena.make("nonvar", &[mention]));
+        let mut quantified = self.variables_since(first_new);
+        quantified.extend(&bound[1..]);
+        let parts = vec![
+            Code::Data(self.arena.list(&quantified)),
+            Code::Sequence(vec![mention, inner]),
+        ];
+        let inner = Code::Around(self.arena.symbol("^"), parts);
+        let call = self.meta(goal, module, vec![(1, inner)]);
+        let audit = self.audit(&[bag], unified.proof);
+        Some(Code::Sequence([call].into_iter().chain(audit).collect()))
+    }
+
+    /// The ball is a copy, and the recovery starts from the bindings before the goal.
+    fn catch(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Option<Code> {
+        let catcher = self.args(goal)[1];
+        let (slots, mut state) = (self.slots, flow.clone()?);
+        let open = self.open_variables(&[catcher], &mut state);
+        let cells = [self.build(catcher, DATA, &mut state), state.new_term(false)];
+        // The system tries the catcher before it undoes the goal's bindings.
+        let mentioned = self.build_all(&self.args(goal)[..1], &mut state);
+        if state.may_share(&cells[..1], &mentioned) {
+            return None;
+        }
+        let proof: Proof = state.unify(cells[0], cells[1]).proof?;
+        self.note_unification(
+            Unified {
+                proof: Some(proof),
+                possible: true,
+            },
+            &[catcher],
+        );
+        let inner = self.argument(goal, 0, module, flow);
+        let mut recovering = Some(state);
+        let recovery = self.argument(goal, 2, module, &mut recovering);
+        join(flow, recovering, slots);
+        let recovery = Code::Recovery(self.arena.list(&open), Box::new(recovery));
+        Some(self.meta(goal, module, vec![(0, inner), (2, recovery)]))
+    }
+
+    /// A cleanup goal runs at a time we cannot tell. If it is ground that does not matter, and
+    /// it gets the flag for itself.
+    fn cleanup(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Option<Code> {
+        let args = self.args(goal);
+        let (last, mut after) = (args.len() - 1, flow.clone());
+        let mut parts = Vec::new();
+        if last == 2 {
+            parts.push((0, self.argument(goal, 0, module, &mut after)));
+        }
+        if after
+            .as_mut()
+            .is_some_and(|state| !self.open_variables(&args[last..], state).is_empty())
+        {
+            return None;
+        }
+        *flow = after;
+        parts.push((last - 1, self.argument(goal, last - 1, module, flow)));
+        let key = Key::of_goal(self.arena, module, args[last]);
+        self.at(last + 1, |walk| {
+            walk.note(super::code::Finding::Unknown { key, open: false })
+        });
+        parts.push((last, self.flagged(args[last], module)));
+        Some(self.meta(goal, module, parts))
+    }
+}

@@ -1,0 +1,91 @@
+//! The unifications that open a clause body.
+//!
+//! SWI-Prolog moves `Argument = Term` from there into the head, indexes on it, and in the guard
+//! of a `=>` rule only matches it. Rewriting must neither block such a move nor cause one.
+
+use super::program::Clause;
+use crate::term::{Arena, Node, Term};
+
+/// How often a variable occurs in some terms.
+pub fn occurrences(arena: &Arena, variable: Term, terms: &[Term]) -> usize {
+    let inside = |&term: &Term| match arena.node(term) {
+        Node::App(_, args) if !arena.is_ground(term) => occurrences(arena, variable, args),
+        node => usize::from(node == arena.node(variable)),
+    };
+    terms.iter().map(inside).sum()
+}
+
+/// The head argument and the term of a unification that the compiler may move.
+fn movable(arena: &Arena, head: Term, left: Term, right: Term) -> Option<(Term, Term)> {
+    let is_variable = |term| matches!(arena.node(term), Node::Var(_));
+    let args = arena.functor(head)?.1;
+    let is_argument = |variable| args.iter().any(|&a| arena.node(a) == arena.node(variable));
+    [(left, right), (right, left)]
+        .into_iter()
+        .find(|&(variable, term)| {
+            is_variable(variable) && !is_variable(term) && is_argument(variable)
+        })
+}
+
+/// The goals up to the last unification that may be moved, and the rest of the body.
+pub fn split(arena: &Arena, clause: &Clause) -> (Vec<Term>, Option<Term>) {
+    let (mut goals, mut moved) = (Vec::new(), Vec::<(Term, Term)>::new());
+    let mut rest = Some(clause.body);
+    let (mut length, mut after) = (0, rest);
+    while let Some(body) = rest {
+        let (goal, next) = match arena.view(body) {
+            Some((",", &[goal, next])) => (goal, Some(next)),
+            _ => (body, None),
+        };
+        match arena.view(goal) {
+            Some(("true", [])) => {}
+            Some(("=", &[left, right])) => {
+                if let Some(new) = movable(arena, clause.head, left, right) {
+                    // SWI-Prolog 9.0 drops one of two moved unifications that are linked.
+                    let linked = |old: &(Term, Term)| {
+                        occurrences(arena, old.0, &[new.1]) + occurrences(arena, new.0, &[old.1])
+                            > 0
+                    };
+                    if !clause.single_sided && moved.iter().any(linked) {
+                        break;
+                    }
+                    moved.push(new);
+                    (length, after) = (goals.len() + 1, next);
+                }
+            }
+            _ => break,
+        }
+        goals.push(goal);
+        rest = next;
+    }
+    goals.truncate(length);
+    (goals, after)
+}
+
+/// The body made of an opening and other goals, in which the compiler moves nothing else.
+pub fn join(arena: &mut Arena, head: Term, opening: &[Term], rest: &[Term]) -> Term {
+    let mut goals = opening.to_vec();
+    let mut work: Vec<Term> = rest.iter().rev().copied().collect();
+    while let Some(goal) = work.pop() {
+        match arena.view(goal) {
+            Some((",", &[first, next])) => work.extend([next, first]),
+            Some(("true", [])) => {}
+            Some(("=", &[left, right])) if movable(arena, head, left, right).is_none() => {}
+            Some(("=", [_, _])) => {
+                let parts = [arena.make("system", &[]), arena.make("true", &[])];
+                goals.push(arena.make(":", &parts));
+                break;
+            }
+            _ => break,
+        }
+    }
+    goals.extend(rest);
+    conjunction(arena, &goals)
+}
+
+/// Goals in sequence.
+pub fn conjunction(arena: &mut Arena, goals: &[Term]) -> Term {
+    let joined = goals.iter().copied().rev();
+    let joined = joined.reduce(|rest, goal| arena.make(",", &[goal, rest]));
+    joined.unwrap_or_else(|| arena.make("true", &[]))
+}

@@ -1,0 +1,378 @@
+//! Built-ins that call no goal: those with letters, and those with a rule of their own.
+
+use super::calls::unify_outputs;
+use super::clause::{Flow, Walk, CLOSURE, DATA};
+use super::code::{Code, Finding, Risk};
+use super::program::Key;
+use super::summaries::Summary;
+use crate::domain::{Cell, Shape, State, Unified};
+use crate::term::{Constant, Node, Symbol, Term};
+use smallvec::SmallVec;
+
+/// Types of `must_be/2` whose tests bind nothing: those that only ground terms have, and others.
+const GROUND_TYPES: &str = "atom atomic boolean char code chars codes text constant float ground \
+    integer nonneg positive_integer negative_integer number symbol rational string oneof between";
+const OPEN_TYPES: &str =
+    "any callable compound acyclic nonvar pair proper_list list list_or_partial_list var";
+
+/// How a goal is given back its check.
+#[derive(Clone, Copy)]
+pub(super) enum Remedy<'a> {
+    /// By looking for a cycle in these terms afterwards.
+    Afterwards(&'a [Term]),
+    /// By the flag.
+    Flag,
+    /// By a predicate with the same arguments.
+    Replacement(Term),
+}
+
+impl Walk<'_> {
+    /// Records the unification that a built-in makes, and gives it a check unless it is safe.
+    pub fn checked(
+        &mut self,
+        (goal, module): (Term, Symbol),
+        watched: &[Term],
+        result: Unified,
+        remedy: Remedy,
+        flow: &mut Flow,
+    ) -> Code {
+        self.note_unification(result, watched);
+        let flag_only = flow.as_ref().is_some_and(|state| self.flag_only(state));
+        flow.take_if(|_| !result.possible);
+        let source = self.from(module, goal);
+        let proved = match (result.proof, remedy) {
+            (Some(_), _) => match self.audit(watched, result.proof) {
+                Some(audit) => Code::Sequence(vec![Code::Source(source), audit]),
+                None => return Code::Source(source),
+            },
+            (None, Remedy::Afterwards(terms)) if !flag_only => {
+                let checks = terms
+                    .iter()
+                    .map(|&term| Code::Generated(self.acyclic(term)));
+                Code::Sequence([Code::Source(source)].into_iter().chain(checks).collect())
+            }
+            (None, Remedy::Replacement(checking)) if !flag_only => Code::Generated(checking),
+            (None, _) => self.flagged(goal, module),
+        };
+        let proved = Box::new(proved);
+        Code::Instead { proved, source }
+    }
+
+    pub fn summarised(
+        &mut self,
+        goal: Term,
+        summary: Summary,
+        module: Symbol,
+        flow: &mut Flow,
+    ) -> Option<Code> {
+        let args = self.args(goal);
+        let state = flow.as_mut()?;
+        let key = Key::of_goal(self.arena, module, goal);
+        let source = self.from(module, goal);
+        let possible = match summary {
+            Summary::Acting(letters) if letters.contains('0') => {
+                return self.transparent(goal, letters, module, flow)
+            }
+            Summary::Pure(letters) => return self.lettered(goal, letters, true, module, flow),
+            Summary::Acting(letters) => return self.lettered(goal, letters, false, module, flow),
+            Summary::AtomicTest => {
+                let cell = self.build(args[0], DATA, state);
+                let possible =
+                    !state.is_free(cell) && !matches!(state.shape(cell), Shape::Compound(..));
+                state.assume_ground(&[cell]);
+                possible
+            }
+            Summary::BoundTest => {
+                let cell = self.build(args[0], DATA, state);
+                !state.is_free(cell)
+            }
+            Summary::Never => false,
+            Summary::Hooked => return Some(self.hooked(goal, module)),
+            Summary::Keeps => {
+                let open = self.open_variables(&args, state);
+                let cells = self.build_all(&open, state);
+                state.assume_ground(&cells);
+                if !open.is_empty() {
+                    self.note(Finding::Unknown { key, open: true });
+                    let test =
+                        Code::Watched(Risk::Unseen, "expect_ground", vec![self.arena.list(&open)]);
+                    return Some(Code::Sequence(vec![test, Code::Source(source)]));
+                }
+                true
+            }
+            Summary::Fetches => {
+                let cells = self.build_all(&args, state);
+                state.ground(&cells);
+                self.note(Finding::Unknown { key, open: true });
+                return Some(Code::Watched(Risk::Unseen, "global_value", args.to_vec()));
+            }
+            Summary::FallsBack => {
+                self.note(Finding::Unknown { key, open: true });
+                return Some(self.fall_back_before(goal, module, flow));
+            }
+            Summary::Constrains => {
+                // A constraint links its variables as if they had a hidden one in common.
+                let cells = self.build_all(&args, state);
+                state.entangle(&cells);
+                state.constrained = true;
+                return Some(Code::Constraint(source));
+            }
+            Summary::Special => return None,
+        };
+        flow.take_if(|_| !possible);
+        Some(Code::Source(source))
+    }
+
+    fn hooked(&mut self, goal: Term, module: Symbol) -> Code {
+        let key = Key::of_goal(self.arena, module, goal);
+        self.note(Finding::Unknown { key, open: false });
+        self.flagged(goal, module)
+    }
+
+    fn lettered(
+        &mut self,
+        goal: Term,
+        letters: &str,
+        pure: bool,
+        module: Symbol,
+        flow: &mut Flow,
+    ) -> Option<Code> {
+        let state = flow.as_mut()?;
+        let args = self.args(goal);
+        let having = |wanted: &str| -> SmallVec<[Term; 8]> {
+            let lettered = args.iter().zip(letters.chars());
+            lettered
+                .filter(|(_, c)| wanted.contains(*c))
+                .map(|(&arg, _)| arg)
+                .collect()
+        };
+        let grounded = self.build_all(&having("g"), state);
+        let Some(kind) = letters.chars().find(|&letter| "psvna".contains(letter)) else {
+            state.ground(&grounded);
+            return Some(Code::Source(self.from(module, goal)));
+        };
+        let outputs = having("psvna");
+        let sources = self.build_all(&having("i"), state);
+        let cells = self.build_all(&outputs, state);
+        let watched = match kind {
+            'a' => self.cycle_witnesses(&outputs, state),
+            _ => outputs.to_vec(),
+        };
+        let whole = match kind {
+            'p' | 's' => state.part(&sources, kind == 's'),
+            'v' => state.variables(&sources),
+            _ => state.new_term(kind == 'n'),
+        };
+        let result = unify_outputs(state, &cells, whole);
+        if result.possible {
+            state.ground(&grounded);
+        }
+        let remedy = match pure {
+            true => Remedy::Afterwards(&watched),
+            false => Remedy::Flag,
+        };
+        Some(self.checked((goal, module), &outputs, result, remedy, flow))
+    }
+
+    /// Returns `None` to have the goal treated as unknown.
+    pub fn special(
+        &mut self,
+        goal: Term,
+        key: Key,
+        module: Symbol,
+        flow: &mut Flow,
+    ) -> Option<Code> {
+        let args = self.args(goal);
+        let state = flow.as_mut()?;
+        let site = (goal, module);
+        let possible = match (self.arena.name(key.name)?, &args[..]) {
+            ("=", &[left, right]) => return self.equation(left, right, flow),
+            ("unify_with_occurs_check", &[left, right]) => {
+                return self.explicit_check(goal, left, right, flow)
+            }
+            ("\\=", &[left, right]) => {
+                let proved = match self.equation(left, right, &mut flow.clone())? {
+                    Code::Source(_) => return Some(Code::Source(goal)),
+                    code => Box::new(Code::Around(self.arena.symbol("\\+"), vec![code])),
+                };
+                return Some(Code::Instead {
+                    proved,
+                    source: goal,
+                });
+            }
+            ("==", _) => {
+                let cells = self.build_all(&args, state);
+                if cells.iter().any(|&cell| state.is_ground(cell)) {
+                    state.assume_ground(&cells);
+                }
+                true
+            }
+            ("var", &[term]) => {
+                let cell = self.build(term, DATA, state);
+                state.assume_unbound(cell)
+            }
+            ("ground", &[term]) => {
+                let cell = self.build(term, DATA, state);
+                let possible = !state.is_free(cell);
+                state.assume_ground(&[cell]);
+                possible
+            }
+            // Either side is rebuilt from the other, with the same variables.
+            ("=.." | "compound_name_arguments", &[term, ref name @ .., list]) => {
+                let cells = self.build_all(&[term, list], state);
+                let sides = [0, 1].map(|side| state.part(&[cells[side]], true));
+                let result = state.unify(sides[0], sides[1]);
+                let name = self.build_all(name, state);
+                state.ground(&name);
+                let remedy = Remedy::Afterwards(&[term]);
+                return Some(self.checked(site, &[term, list], result, remedy, flow));
+            }
+            ("copy_term" | "copy_term_nat" | "duplicate_term", &[original, copy]) => {
+                let cells = [original, copy].map(|term| self.build(term, CLOSURE, state));
+                let copied = state.copy(cells[0]);
+                let result = state.unify(cells[1], copied);
+                return Some(self.checked(
+                    site,
+                    &[copy],
+                    result,
+                    Remedy::Afterwards(&[copy]),
+                    flow,
+                ));
+            }
+            ("memberchk", &[item, list]) => {
+                let cells = self.build_all(&args, state);
+                let member = state.part(&cells[1..], false);
+                let result = state.unify(cells[0], member);
+                // An open list grows.
+                state.instantiate(&cells[1..]);
+                let checking = self.runtime("checked_memberchk", &[item, list]);
+                return Some(self.checked(
+                    site,
+                    &args,
+                    result,
+                    Remedy::Replacement(checking),
+                    flow,
+                ));
+            }
+            ("retractall", &[head]) => {
+                let mut trial = state.clone();
+                let cells = [self.build(head, DATA, &mut trial), trial.new_term(false)];
+                let result = Unified {
+                    possible: true,
+                    ..trial.unify(cells[0], cells[1])
+                };
+                return Some(self.checked(site, &args, result, Remedy::Flag, flow));
+            }
+            ("format", _) => return self.format(goal, module, state),
+            ("must_be" | "is_of_type", &[kind, term]) => {
+                let kind = self.arena.view(kind)?.0;
+                if GROUND_TYPES.split_whitespace().any(|name| name == kind) {
+                    let cell = self.build(term, DATA, state);
+                    state.assume_ground(&[cell]);
+                } else if !OPEN_TYPES.split_whitespace().any(|name| name == kind)
+                    || !self.args(args[0]).is_empty()
+                {
+                    return None;
+                }
+                true
+            }
+            _ => return self.special_meta(goal, key, module, flow),
+        };
+        flow.take_if(|_| !possible);
+        Some(Code::Source(self.from(module, goal)))
+    }
+
+    fn equate(&mut self, left: Term, right: Term, state: &mut State) -> Unified {
+        let cells = [left, right].map(|term| self.build(term, CLOSURE, state));
+        state.unify(cells[0], cells[1])
+    }
+
+    pub fn equation(&mut self, left: Term, right: Term, flow: &mut Flow) -> Option<Code> {
+        let state = flow.as_mut()?;
+        let result = self.equate(left, right, state);
+        let source = self.arena.make("=", &[left, right]);
+        let checking = match (result.proof, self.solver.options.raising) {
+            (None, false) => self.arena.make("unify_with_occurs_check", &[left, right]),
+            (None, true) if !state.constrained => self.runtime("unify_or_raise", &[left, right]),
+            _ => {
+                let site = (source, self.key.module);
+                return Some(self.checked(site, &[left, right], result, Remedy::Flag, flow));
+            }
+        };
+        self.note_unification(result, &[left, right]);
+        flow.take_if(|_| !result.possible);
+        let proved = Box::new(Code::Generated(checking));
+        Some(Code::Instead { proved, source })
+    }
+
+    fn explicit_check(
+        &mut self,
+        source: Term,
+        left: Term,
+        right: Term,
+        flow: &mut Flow,
+    ) -> Option<Code> {
+        let result = self.equate(left, right, flow.as_mut()?);
+        self.note_unification(result, &[left, right]);
+        flow.take_if(|_| !result.possible);
+        if result.proof.is_none() {
+            return Some(Code::Source(source));
+        }
+        let mut goals = vec![Code::Generated(self.arena.make("=", &[left, right]))];
+        goals.extend(self.audit(&[left], result.proof));
+        let proved = Box::new(Code::Sequence(goals));
+        Some(Code::Instead { proved, source })
+    }
+
+    /// `format/1,2,3` only writes, unless a directive calls other code.
+    fn format(&mut self, goal: Term, module: Symbol, state: &mut State) -> Option<Code> {
+        let args = self.args(goal);
+        let text = self.text(args[usize::from(args.len() == 3)], state)?;
+        let mut directives = text.split('~').skip(1).filter_map(|rest| {
+            let rest = rest
+                .strip_prefix('`')
+                .map_or(rest, |fill| fill.trim_start_matches(|c| c != 't'));
+            rest.trim_start_matches(|c: char| c.is_ascii_digit() || c == '*' || c == ':')
+                .chars()
+                .next()
+        });
+        // Text after `~~` is taken for a directive here, which can only cost speed.
+        let only_writes = directives.all(|directive| "acdDefgiIknNqrRstw|+".contains(directive));
+        if args.len() == 3 {
+            let sink = self.text_sink(args[0], state)?;
+            state.ground(&[sink]);
+        }
+        Some(match only_writes {
+            true => Code::Source(self.from(module, goal)),
+            false => self.hooked(goal, module),
+        })
+    }
+
+    /// A stream, or a sink such as `atom(A)` that ends up ground.
+    pub fn text_sink(&mut self, sink: Term, state: &mut State) -> Option<Cell> {
+        let cell = self.build(sink, DATA, state);
+        (state.is_ground(cell) || matches!(state.shape(cell), Shape::Compound(_, [_])))
+            .then_some(cell)
+    }
+
+    fn text(&self, term: Term, state: &mut State) -> Option<String> {
+        if let Some(items) = self.arena.items(term) {
+            let character = |&item: &Term| match self.arena.node(item) {
+                Node::Const(symbol) => match self.arena.constant(symbol) {
+                    Constant::Int(code) => char::from_u32(u32::try_from(*code).ok()?),
+                    _ => self.arena.name(symbol)?.chars().next(),
+                },
+                _ => None,
+            };
+            return items.iter().map(character).collect();
+        }
+        let cell = self.build(term, DATA, state);
+        match state.shape(cell) {
+            Shape::Constant(symbol) => match self.arena.constant(symbol) {
+                Constant::Atom(text) | Constant::Text(text) => Some(text.to_string()),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! What built-in and trusted library predicates do to their arguments.
+//!
+//! `tests/test_summaries.pl` runs every entry that has letters against the real predicate.
+
+use once_cell::sync::Lazy;
+use rustc_hash::FxHashMap;
+
+/// How to treat a predicate whose clauses are not analysed.
+///
+/// Letters describe the arguments, one each:
+///
+/// | Letter | On success the argument is |
+/// | --- | --- |
+/// | `_` | untouched |
+/// | `g` | ground: it was, or it was unified with a ground term |
+/// | `i` | untouched, and the source of the outputs below |
+/// | `p` | unified with a term made of variables of the sources, none more often than there |
+/// | `s` | as `p`, with all of those variables |
+/// | `v` | unified with the list of the sources' variables |
+/// | `n` | unified with a linear term of new variables |
+/// | `a` | unified with any term of new variables |
+/// | `0` | a goal that runs as if it stood in the clause |
+///
+/// Several outputs count as parts of one such term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Summary {
+    /// No answer depends on another and none has a side effect, so a cyclic one can be dropped.
+    Pure(&'static str),
+    /// It acts on what it has unified, so a check that stays needs the flag.
+    Acting(&'static str),
+    /// A test that succeeds only for an atomic term.
+    AtomicTest,
+    /// A test that succeeds only for a bound term.
+    BoundTest,
+    /// It runs hooks, or unifies for a trial, but undoes all bindings. Runs with the flag on.
+    Hooked,
+    /// It never succeeds.
+    Never,
+    /// It keeps a reference to its arguments. Harmless if they are ground.
+    Keeps,
+    /// Its last argument is unified with a stored term. Harmless if that is ground.
+    Fetches,
+    /// It changes a term in place, which no proof survives, or it looks at the frames around it.
+    FallsBack,
+    /// It posts finite-domain constraints. These bind variables to integers and to each other
+    /// only, and their own data holds no cycle that passes through a binding.
+    Constrains,
+    /// It has a rule of its own in `primitives.rs` or `meta.rs`.
+    Special,
+}
+
+use Summary::*;
+
+/// Module, summary, names. Arities follow the names where no letters give them.
+#[rustfmt::skip]
+const TABLE: &[(&str, Summary, &str)] = &[
+    ("system", Pure(""), "repeat nl ttyflush flush_output garbage_collect abolish_all_tables seen told"),
+    ("system", Pure("_"), "write writeq writeln write_canonical acyclic_term cyclic_term attvar \
+        assert asserta assertz is_stream"),
+    ("system", Pure("g"), "nl tab put_char get_char peek_char get_code peek_code put_code get_byte \
+        put_byte peek_byte get0 get put flush_output current_output current_input set_output \
+        set_input close erase get_time see tell seeing telling exists_file exists_directory \
+        at_end_of_stream nb_delete"),
+    ("system", Pure("__"), r"\== @< @> @=< @>= =@= \=@= same_term subsumes_term nb_setval"),
+    ("system", Pure("g_"), "write writeq writeln write_canonical"),
+    ("system", Pure("_g"), "assert asserta assertz variant_sha1 variant_hash"),
+    ("system", Pure("gg"), r"is < > =< >= =:= =\= succ atom_length atom_codes atom_chars char_code \
+        atom_number number_codes number_chars atom_string number_string string_chars string_codes \
+        string_length string_to_atom string_lower string_upper text_to_string upcase_atom \
+        downcase_atom name atomic_list_concat char_type code_type tab put_char get_char peek_char \
+        get_code peek_code put_code get_byte put_byte peek_byte statistics"),
+    ("system", Pure("ggg"), "between plus atom_concat string_concat text_concat string_code \
+        atomic_list_concat current_op numbervars open"),
+    ("system", Pure("gggg"), "split_string divmod nth_integer_root_and_remainder"),
+    ("system", Pure("ggggg"), "sub_atom sub_string"),
+    ("system", Pure("g__"), "compare"),
+    ("system", Pure("_gg"), "flag"),
+    ("system", Pure("_n"), "term_hash"),
+    ("system", Pure("n"), "current_predicate"),
+    ("system", Pure("ng"), "length"),
+    ("system", Pure("ngg"), "functor compound_name_arity"),
+    ("system", Pure("gip"), "arg $skip_list get_dict"),
+    ("system", Pure("gigp"), "$seek_list"),
+    ("system", Pure("_i_pg"), "$btree_find_node"),
+    ("system", Pure("is"), "sort msort keysort"),
+    ("system", Pure("ggip"), "sort"),
+    ("system", Pure("igs"), "strip_module"),
+    ("system", Pure("iv"), "term_variables"),
+    ("system", Pure("ag"), "term_to_atom"),
+    ("system", Pure("gaa"), "atom_to_term"),
+    ("system", Pure("aa"), "clause"),
+    ("system", Pure("aag"), "clause"),
+    ("system", Acting("a"), "retract read"),
+    ("system", Acting("ga"), "read"),
+    ("system", Acting("0"), "once $"),
+    ("system", Acting("g0"), "with_mutex"),
+    ("system", AtomicTest, "atom/1 number/1 atomic/1 integer/1 float/1 rational/1 string/1"),
+    ("system", BoundTest, "nonvar/1 compound/1 callable/1 is_list/1 is_dict/1"),
+    ("system", Hooked, "print/1 print/2 print_message/2 write_term/2 write_term/3 ?=/2"),
+    ("system", Never, "fail/0 false/0 throw/1"),
+    ("system", Keeps, "b_setval/2"),
+    ("system", Fetches, "b_getval/2 nb_getval/2"),
+    ("system", FallsBack, "setarg/3 nb_setarg/3 nb_linkarg/3 b_set_dict/3 nb_set_dict/3 \
+        nb_link_dict/3 prolog_current_choice/1 prolog_cut_to/1 prolog_current_frame/1 \
+        deterministic/1 shift/1"),
+    ("system", Special, r"=/2 \=/2 ==/2 unify_with_occurs_check/2 var/1 ground/1 =../2 \
+        compound_name_arguments/3 copy_term/2 copy_term_nat/2 duplicate_term/2 memberchk/2 \
+        retractall/1 format/1 format/2 format/3 ignore/1 not/1 forall/2 findall/3 findall/4 bagof/3 \
+        setof/3 catch/3 catch_with_backtrace/3 setup_call_cleanup/3 call_cleanup/2 phrase/2 \
+        phrase/3 call_dcg/3 with_output_to/2"),
+    ("error", Never, "type_error/2 domain_error/2 existence_error/2 existence_error/3 \
+        permission_error/3 instantiation_error/1 uninstantiation_error/1 resource_error/1 \
+        representation_error/1 syntax_error/1"),
+    ("error", Special, "must_be/2 is_of_type/2"),
+    ("aggregate", Special, "aggregate_all/3"),
+    ("yall", Special, ">>/2 >>/3 >>/4 >>/5 >>/6 >>/7 >>/8 >>/9"),
+    ("solution_sequences", Acting("g0"), "limit offset"),
+    ("solution_sequences", Acting("0g"), "call_nth"),
+    ("time", Acting("g0"), "call_with_time_limit"),
+    ("random", Pure("g"), "random random_float"),
+    ("random", Pure("ggg"), "random_between random"),
+    ("gensym", Pure("gg"), "gensym"),
+    ("prolog_debug", Hooked, "debug/3 assertion/1"),
+    ("prolog_listing", Hooked, "portray_clause/1 portray_clause/2"),
+    ("clpfd", Constrains, r"#=/2 #\=/2 #</2 #>/2 #=</2 #>=/2 in/2 ins/2 label/1 labeling/2 \
+        indomain/1 all_different/1 all_distinct/1 sum/3 scalar_product/4 #\/1 #<==>/2 #==>/2 \
+        #<==/2 #\//2 #/\/2 #\/2 clpfd_equal/2 clpfd_geq/2 clpfd_in/2"),
+];
+
+/// Every summary, with its module, name and arity.
+pub fn all() -> impl Iterator<Item = (&'static str, &'static str, usize, Summary)> {
+    TABLE.iter().flat_map(|&(module, summary, names)| {
+        // A raw string keeps the backslash that ends a line.
+        let words = names.split_whitespace().filter(|&word| word != "\\");
+        words.map(move |word| match summary {
+            Pure(letters) | Acting(letters) => (module, word, letters.len(), summary),
+            _ => {
+                let (name, arity) = word.rsplit_once('/').expect("an entry has an arity");
+                let arity = arity.parse().expect("an arity is a number");
+                (module, name, arity, summary)
+            }
+        })
+    })
+}
+
+/// The summary of a predicate. All modules of the system count as `system`.
+pub fn find(module: &str, name: &str, arity: usize) -> Option<Summary> {
+    type Index = FxHashMap<&'static str, Vec<(&'static str, usize, Summary)>>;
+    static INDEX: Lazy<Index> = Lazy::new(|| {
+        let mut index = Index::default();
+        for (module, name, arity, summary) in all() {
+            let entry = index.entry(name).or_default();
+            entry.push((module, arity, summary));
+        }
+        index
+    });
+    let module = if module.starts_with('$') {
+        "system"
+    } else {
+        module
+    };
+    let mut entries = INDEX.get(name)?.iter();
+    let found = entries.find(|entry| entry.0 == module && entry.1 == arity)?;
+    Some(found.2)
+}
+
+/// The arguments of a control construct or a system meta-predicate that are goals.
+pub fn goal_arguments(name: &str, arity: usize) -> &'static [usize] {
+    match (name, arity) {
+        ("," | ";" | "|" | "->" | "*->" | "forall" | "call_cleanup", 2) => &[0, 1],
+        ("\\+" | "call" | "once" | "ignore" | "not" | "$", 1) => &[0],
+        ("findall", 3 | 4) | ("bagof" | "setof", 3) | ("^", 2) => &[1],
+        ("catch" | "catch_with_backtrace", 3) => &[0, 2],
+        ("setup_call_cleanup", 3) => &[0, 1, 2],
+        _ => &[],
+    }
+}
+
+/// Whether a goal is a control construct, which no module can redefine.
+pub fn is_control(name: &str, arity: usize) -> bool {
+    matches!(
+        (name, arity),
+        ("," | ";" | "|" | "->" | "*->" | ":", 2)
+            | ("\\+", 1)
+            | ("!" | "true" | "$", 0)
+            | ("call", 1..)
+    )
+}

@@ -1,0 +1,212 @@
+//! Abstract unification, which also decides whether the occur-check is needless.
+//!
+//! Each rule below shows that one equation is NSTO. A unification that falls into such equations,
+//! taken one after the other, is WNSTO (Drabent, "A Note on Occur-Check"): whatever order the
+//! engine takes, it ends in a finite unifier or in a clash.
+
+use super::bits::Bits;
+use super::state::{Cell, Content, Shape, State};
+use smallvec::SmallVec;
+
+/// Why a unification cannot build a cyclic term. Later proofs rest on more than earlier ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Proof {
+    /// One side is ground, so variables are bound to ground terms only.
+    Ground,
+    /// Both sides are unbound, and aliasing makes no cycle.
+    Variables,
+    /// One side is an unbound variable that does not occur in the other.
+    Fresh,
+    /// The sides have no variable in common and one of them is linear (Apt and Pellegrini).
+    Linear,
+}
+
+impl Proof {
+    /// Its name in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Proof::Ground => "ground",
+            Proof::Variables => "variables",
+            Proof::Fresh => "fresh",
+            Proof::Linear => "linear",
+        }
+    }
+}
+
+/// The result of an abstract unification.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Unified {
+    /// Why it needs no check, if that is known.
+    pub proof: Option<Proof>,
+    /// False if it never has a finite solution. The state is then meaningless.
+    pub possible: bool,
+}
+
+impl Unified {
+    /// Nothing to unify.
+    pub const TRIVIAL: Unified = Unified {
+        proof: Some(Proof::Ground),
+        possible: true,
+    };
+    const CLASH: Unified = Unified {
+        proof: Some(Proof::Ground),
+        possible: false,
+    };
+    const CYCLE: Unified = Unified {
+        proof: None,
+        possible: false,
+    };
+
+    /// This unification followed by another.
+    pub fn then(self, next: Unified) -> Unified {
+        Unified {
+            proof: self.proof.zip(next.proof).map(|(a, b)| a.max(b)),
+            possible: self.possible && next.possible,
+        }
+    }
+}
+
+impl State {
+    /// Unifies two terms. Afterwards the state describes the finite solutions.
+    pub fn unify(&mut self, left: Cell, right: Cell) -> Unified {
+        let (left, right) = (self.resolve(left), self.resolve(right));
+        if left == right {
+            return Unified::TRIVIAL;
+        }
+        match (self.shape(left), self.shape(right)) {
+            (Shape::Leaf(a), Shape::Leaf(b)) if self.leaves[b].free && !self.leaves[a].free => {
+                self.bind(b, left)
+            }
+            (Shape::Leaf(number), _) => self.bind(number, right),
+            (_, Shape::Leaf(number)) => self.bind(number, left),
+            (Shape::Ground, _) | (_, Shape::Ground) => {
+                self.ground(&[left, right]);
+                Unified::TRIVIAL
+            }
+            (Shape::Constant(a), Shape::Constant(b)) if a == b => Unified::TRIVIAL,
+            (Shape::Compound(f, xs), Shape::Compound(g, ys)) if f == g && xs.len() == ys.len() => {
+                let pairs = xs.iter().copied().zip(ys.iter().copied()).collect();
+                let result = self.unify_all(pairs);
+                // The two are equal now. Merging them keeps shared subterms from being redone.
+                let (left, right) = (self.resolve(left), self.resolve(right));
+                if result.possible && left != right {
+                    self.cells[left.0 as usize] = Content::Ref(right);
+                }
+                result
+            }
+            _ => Unified::CLASH,
+        }
+    }
+
+    fn unify_all(&mut self, mut pairs: SmallVec<[(Cell, Cell); 4]>) -> Unified {
+        let mut result = Unified::TRIVIAL;
+        while result.possible && !pairs.is_empty() {
+            let (left, right) = pairs.remove(self.easiest(pairs.iter().copied()));
+            result = result.then(self.unify(left, right));
+        }
+        result
+    }
+
+    /// Which equation to solve next: one with a ground side, as it can make others safe.
+    pub fn easiest(&self, pairs: impl Iterator<Item = (Cell, Cell)>) -> usize {
+        const LOOKAHEAD: usize = 16;
+        pairs
+            .take(LOOKAHEAD)
+            .position(|(left, right)| self.is_ground(left) || self.is_ground(right))
+            .unwrap_or(0)
+    }
+
+    /// Unifies a leaf with a term.
+    fn bind(&mut self, number: usize, term: Cell) -> Unified {
+        let leaves = self.leaves_of(&[term]);
+        if leaves.set.contains(number) {
+            return Unified::CYCLE;
+        }
+        let mut own = self.with_sharers(&Bits::single(number));
+        let other = self.with_sharers(&leaves.set);
+        let independent = !other.contains(number);
+        let free = self.leaves[number].free;
+        let linear = !self.leaves[number].shares.contains(number);
+        let both_free = free && self.is_free(term);
+        let proof = if leaves.is_ground() {
+            Some(Proof::Ground)
+        } else if free && independent {
+            Some(Proof::Fresh)
+        } else if both_free {
+            Some(Proof::Variables)
+        } else if independent && (linear || leaves.linear) {
+            Some(Proof::Linear)
+        } else {
+            None
+        };
+        if free {
+            // One variable is bound. In a finite solution it is not inside the term.
+            own.subtract(&leaves.set);
+            if !both_free {
+                self.may_bind(&own);
+            }
+            if !leaves.linear {
+                for holder in own.iter() {
+                    self.leaves[holder].shares.insert(holder);
+                }
+            }
+        } else {
+            self.may_bind(&own);
+            self.may_bind(&other);
+            // Variables of one side are aliased only through a repeat on the other side.
+            if !(independent && leaves.linear) && !leaves.is_ground() {
+                self.relate(&own, &own);
+            }
+            if !(independent && linear) {
+                self.relate(&other, &other);
+            }
+        }
+        self.relate(&own, &other);
+        self.replace(number, term, &leaves.set);
+        self.settle();
+        Unified {
+            proof,
+            possible: true,
+        }
+    }
+
+    /// Binds all variables of these terms to ground terms.
+    pub fn ground(&mut self, cells: &[Cell]) {
+        self.instantiate(cells);
+        self.assume_ground(cells);
+    }
+
+    /// Variables of these terms may be bound, to linear terms of new variables.
+    pub fn instantiate(&mut self, cells: &[Cell]) {
+        let touched = self.with_sharers(&self.leaves_of(cells).set);
+        self.may_bind(&touched);
+    }
+
+    /// Variables of these terms may be bound to anything made of each other and of new variables.
+    pub fn entangle(&mut self, cells: &[Cell]) {
+        let touched = self.with_sharers(&self.leaves_of(cells).set);
+        self.may_bind(&touched);
+        self.relate(&touched, &touched);
+    }
+
+    /// A test has shown these terms to be ground.
+    pub fn assume_ground(&mut self, cells: &[Cell]) {
+        for number in self.leaves_of(cells).set.iter() {
+            self.replace(number, Cell::GROUND, &Bits::default());
+        }
+        self.settle();
+    }
+
+    /// A test has shown this term to be unbound. Returns whether that can be.
+    pub fn assume_unbound(&mut self, cell: Cell) -> bool {
+        let Shape::Leaf(number) = self.shape(cell) else {
+            return false;
+        };
+        // Propagation binds a constrained variable without any unification that we see.
+        if !self.constrained {
+            self.leaves[number].free = true;
+            self.leaves[number].shares.remove(number);
+        }
+        true
+    }
+}
