@@ -1,6 +1,7 @@
 :- module(process_support,
           [ project_path/2,             % +Relative, -Path
             in_temporary_directory/2,   % -Directory, :Goal
+            write_file/2,               % +File, +Text
             run_program/5,              % +Program, +Arguments, +Options, -Status, -Output
             must_run/3                  % +Program, +Arguments, +Options
           ]).
@@ -26,6 +27,11 @@ in_temporary_directory(Directory, Goal) :-
     tmp_file(safe_unify, Directory),
     setup_call_cleanup(make_directory(Directory), once(Goal),
                        delete_directory_and_contents(Directory)).
+
+%!  write_file(+File, +Text) is det.
+
+write_file(File, Text) :-
+    setup_call_cleanup(open(File, write, Out), write(Out, Text), close(Out)).
 
 %!  run_program(+Program, +Arguments, +Options, -Status, -Output) is det.
 %

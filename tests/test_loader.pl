@@ -33,9 +33,6 @@ refused(Directory, Cause) :-
     assertion(sub_string(Output, _, _, _, Cause)),
     assertion(sub_string(Output, _, _, _, "pack_rebuild(safe_unify)")).
 
-write_file(File, Text) :-
-    setup_call_cleanup(open(File, write, Out), write(Out, Text), close(Out)).
-
 % The real version query, compiled as if for version 8.4.3, before code that must not run.
 build_for_another_version(Directory, Library) :-
     directory_file_path(Directory, 'other.c', Source),
