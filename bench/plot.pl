@@ -91,12 +91,12 @@ mark(Y, Colour-Ratio) -->
 beyond_axis(Results, Base, Y) -->
     { ratio(Results, flag, Base, Ratio),
       arg(1, Ratio, Number),
-      Number > 16,
+      ( Number > 16 ; Ratio = at_least(_) ),
       !,
       ( Ratio = at_least(_) -> Bound = 'over ' ; Bound = '' ),
       Rounded is floor(Number),
       format(atom(Label), 'flag: ~w~D', [Bound, Rounded]),
-      ratio_x(15, X) },
+      ratio_x(0.94 * min(16, Number), X) },
     text(X, Y, 'text-anchor="end"', Label).
 beyond_axis(_, _, _) --> [].
 

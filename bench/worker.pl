@@ -9,6 +9,7 @@ standard streams. The program is loaded into the module `program`.
 :- use_module(library(aggregate)).
 :- use_module(library(lists)).
 :- use_module(library(time)).
+:- autoload(library(safe_unify), [load_sound/2]).
 :- use_module(inputs).
 :- use_module(linearise).
 
@@ -143,8 +144,7 @@ load_program(flag, File) :-
     load_files(program:File, []),
     set_prolog_flag(occurs_check, true).
 load_program(pack, File) :-
-    Load =.. [load_sound, program:File, []],
-    call(safe_unify:Load).
+    load_sound(program:File, []).
 load_program(linearised, File) :-
     linearised_lists,
     while_rewriting(linearised, load_program(unchecked, File)).

@@ -69,7 +69,7 @@ fuzz_program(Subject, Seed, QueryCount, Tally, Finding) :-
 fuzz :-
     current_prolog_flag(argv, Arguments),
     argv_options(Arguments, Positional, Given),
-    must_be(oneof([[]]), Positional),
+    forall(member(Argument, Positional), domain_error(option, Argument)),
     merge_options(Given,
                   [goals(100000), seed(1), queries(150), mismatches(20), out('target/mismatches'), subject(sound)],
                   List),
