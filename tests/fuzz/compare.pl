@@ -58,8 +58,8 @@ hides_heads(case(_, Lower, Upper, _)) :-
         memberchk(Name, [fact, stored_rule, >>])
     ;   Goal \= _:_,
         functor(Goal, Name, Arity),
-        current_predicate(fuzz_trial:Name/Arity),
-        predicate_property(fuzz_trial:Goal, imported_from(Library)),
+        current_predicate(fuzz_libraries:Name/Arity),
+        predicate_property(fuzz_libraries:Goal, imported_from(Library)),
         module_property(Library, class(library))
     ),
     !.

@@ -19,6 +19,7 @@ A case is loaded in several roles, each into modules of its own:
 :- use_module(library(occurs)).
 :- use_module(library(terms)).
 :- use_module(library(safe_unify)).
+:- use_module(libraries).
 :- use_module(programs).
 
 :- meta_predicate with_loaded(+, +, -, 0).
@@ -157,7 +158,9 @@ load(sound, Case, Files) :-
     ).
 load(_, _, Files) :-
     last(Files, Upper),
-    load_files(Upper, [imports([])]).
+    load_files(Upper, [imports([])]),
+    forall(( member(File, Files), module_property(Module, file(File)) ),
+           add_import_module(Module, fuzz_libraries, end)).
 
 complaints(Goal, Complaints) :-
     setup_call_cleanup(assertz(loading),

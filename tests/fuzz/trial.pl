@@ -6,19 +6,11 @@ The generator tries each goal after those before it. That keeps bodies from
 failing early, and shows which variables really share.
 */
 
-:- use_module(library(aggregate)).
-:- use_module(library(apply)).
-:- use_module(library(assoc)).
-:- use_module(library(clpfd)).
-:- use_module(library(dif)).
 :- use_module(library(lists)).
-:- use_module(library(ordsets)).
-:- use_module(library(pairs)).
 :- use_module(library(random)).
-:- use_module(library(rbtrees)).
 :- use_module(library(solution_sequences)).
-:- use_module(library(when)).
-:- use_module(library(yall)).
+:- use_module(libraries).
+:- add_import_module(fuzz_trial, fuzz_libraries, end).
 
 :- meta_predicate with_flag(+, 0).
 :- dynamic learnt/1, initial_clause/1.

@@ -1,0 +1,28 @@
+:- module(fuzz_libraries, []).
+
+/** <module> The libraries that generated programs call, fully loaded
+
+A limit that strikes during autoloading leaves a predicate undefined for good.
+So code that runs under a tight limit inherits from this module instead.
+*/
+
+:- use_module(library(aggregate)).
+:- use_module(library(apply)).
+:- use_module(library(assoc)).
+:- use_module(library(clpfd)).
+:- use_module(library(dif)).
+:- use_module(library(lists)).
+:- use_module(library(ordsets)).
+:- use_module(library(pairs)).
+:- use_module(library(rbtrees)).
+:- use_module(library(solution_sequences)).
+:- use_module(library(when)).
+:- use_module(library(yall)).
+
+% Switching autoloading off makes the libraries load what they had put off.
+:- current_prolog_flag(autoload, Autoload),
+   current_prolog_flag(verbose, Verbose),
+   set_prolog_flag(verbose, silent),
+   set_prolog_flag(autoload, false),
+   set_prolog_flag(autoload, Autoload),
+   set_prolog_flag(verbose, Verbose).
