@@ -9,7 +9,6 @@ standard streams. The program is loaded into the module `program`.
 :- use_module(library(aggregate)).
 :- use_module(library(lists)).
 :- use_module(library(time)).
-:- autoload(library(safe_unify), [load_sound/2]).
 :- use_module(inputs).
 :- use_module(linearise).
 
@@ -144,7 +143,8 @@ load_program(flag, File) :-
     load_files(program:File, []),
     set_prolog_flag(occurs_check, true).
 load_program(pack, File) :-
-    load_sound(program:File, []).
+    Load =.. [load_sound, program:File, []],    % only this variant has the pack and its hooks
+    call(safe_unify:Load).
 load_program(linearised, File) :-
     linearised_lists,
     while_rewriting(linearised, load_program(unchecked, File)).
