@@ -6,6 +6,7 @@ pub mod analysis;
 pub mod boundary;
 pub mod domain;
 pub mod error;
+pub mod pace;
 pub mod paper;
 pub mod plan;
 pub mod routes;

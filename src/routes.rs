@@ -1,7 +1,6 @@
-//! Which generated code a call from outside takes, and whether finding out is worth its cost.
+//! Which generated code a call from outside takes.
 
 use rustc_hash::FxHashMap;
-use std::time::{Duration, Instant};
 
 /// An entry has versions for at most this many shapes of arguments. Others run under the flag.
 const MAX_SHAPES: usize = 12;
@@ -16,6 +15,8 @@ pub const INSPECT: Route = 0;
 pub const PLAN_VERSION: Route = 1;
 /// The host must plan the copy that runs under the flag.
 pub const PLAN_FLAGGED: Route = 2;
+/// The user has asked for the clauses as written.
+pub const AS_WRITTEN: Route = 3;
 
 #[derive(Default)]
 struct Entry {
@@ -61,77 +62,5 @@ impl Routes {
     pub fn clear(&mut self) {
         self.entries.clear();
         self.epoch += 1;
-    }
-}
-
-/// Keeps the tests of one entry from outweighing its calls.
-///
-/// A test walks the arguments, while the call may only look at a few nodes of them. A test is
-/// *paid for* if enough time passes before the next call. After a row of unpaid ones the entry
-/// pauses, and runs under the flag untested for many times the cost of a test. So all tests
-/// together cost a bounded multiple of the rest of the run, plus a bounded number of walks.
-pub struct Pace {
-    /// When the last step ended, and the time that must pass to pay for it.
-    owed: Option<(Instant, Duration)>,
-    paused_until: Option<Instant>,
-    /// The cost of the last test, until the first call of a pause has been timed.
-    trial: Option<(Option<Instant>, Duration)>,
-    unpaid: u32,
-    patience: u32,
-}
-
-impl Default for Pace {
-    fn default() -> Self {
-        Pace {
-            owed: None,
-            paused_until: None,
-            trial: None,
-            unpaid: 0,
-            patience: Self::PATIENCE,
-        }
-    }
-}
-
-impl Pace {
-    const PATIENCE: u32 = 8;
-    /// The patience once the flag has proved dearer than the test.
-    const GREAT_PATIENCE: u32 = 1024;
-    const PAUSE: u32 = 64;
-    /// About what it costs to switch the flag for a call.
-    const SWITCH: Duration = Duration::from_micros(1);
-
-    /// Whether the call that starts now should test its arguments.
-    pub fn should_test(&mut self, now: Instant) -> bool {
-        if let Some((Some(start), cost)) = self.trial.take_if(|trial| trial.0.is_some()) {
-            if now - start > cost {
-                (self.patience, self.unpaid, self.paused_until) = (Self::GREAT_PATIENCE, 0, None);
-            } else {
-                self.patience = Self::PATIENCE;
-            }
-        }
-        match self.owed.take() {
-            Some((end, price)) if now - end < price => {
-                self.unpaid += 1;
-                if self.unpaid >= self.patience {
-                    self.paused_until = Some(end + price * Self::PAUSE);
-                    self.trial = self.trial.map(|(_, cost)| (Some(now), cost));
-                }
-            }
-            Some(_) => self.unpaid = 0,
-            None => {}
-        }
-        self.paused_until.take_if(|until| *until <= now);
-        self.paused_until.is_none()
-    }
-
-    /// Records a test. With the flag on, a version also costs a switch; with it off, it saves one.
-    pub fn tested(&mut self, start: Instant, end: Instant, flag_on: bool) {
-        let cost = end - start;
-        let price = match flag_on {
-            true => cost / 4 + Self::SWITCH * 4,
-            false => cost.saturating_sub(Self::SWITCH) / 4,
-        };
-        self.owed = Some((end, price));
-        self.trial = (cost > Self::SWITCH * 20).then_some((None, cost * 2));
     }
 }

@@ -10,57 +10,56 @@
 
 The wrapper of a sound predicate comes here. A test finds the shape of the arguments: which are
 ground, fresh or linear. The call then runs the version for that shape, planned on first use.
-If the arguments hold attributes, or testing them does not pay (see src/routes.rs), it runs
+If the arguments hold attributes, or testing them does not pay (see src/pace.rs), it runs
 under the flag.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
+:- set_prolog_flag(optimise, true).
 
 :- create_prolog_flag(sound_unification, optimised, [type(atom), keep(true)]).
 
 :- public enter/2, enter_flagged/2, as_written/2, tabled/3.
 
+% The debugger must see the user's own predicates.
 enter(Entry, Goal) :-
-    current_prolog_flag(debug, false),
-    current_prolog_flag(sound_unification, optimised),
-    !,
-    (   current_prolog_flag(occurs_check, false)
-    ->  FlagOn = 0
-    ;   FlagOn = 1
-    ),
-    core_route(Entry, FlagOn, Goal, Route),
-    (   Route @> 2
-    ->  route(Route, Goal)
-    ;   request(Route, Entry, FlagOn, Goal)
+    (   current_prolog_flag(debug, false)
+    ->  core_route(Entry, Goal, Route),
+        (   Route > 3
+        ->  route(Route, Goal)
+        ;   request(Route, Entry, Goal)
+        )
+    ;   enter_as_written(Entry, Goal)
     ).
-enter(Entry, Goal) :-
-    enter_as_written(Entry, Goal).
 
 enter_flagged(Entry, Goal) :-
-    core_route_of_shape(Entry, 0, none, Route),
-    follow(Route, Entry, 0, Goal).
+    follow(none, Entry, Goal).
 
-follow(Route, Entry, FlagOn, Goal) :-
-    (   Route > 2
+follow(Shape, Entry, Goal) :-
+    core_route_of_shape(Entry, Shape, Route),
+    (   Route > 3
     ->  route(Route, Goal)
-    ;   request(Route, Entry, FlagOn, Goal)
+    ;   Route == 1
+    ->  plan_and_follow(Shape, Entry, Goal)
+    ;   plan_and_follow(none, Entry, Goal)
     ).
 
 % The numbers are those of src/routes.rs.
-request(0, Entry, FlagOn, Goal) :-
+request(0, Entry, Goal) :-
     shape(Goal, Shape),
-    core_route_of_shape(Entry, FlagOn, Shape, Route),
-    follow(Route, Entry, FlagOn, Goal).
-request(1, Entry, FlagOn, Goal) :-
+    follow(Shape, Entry, Goal).
+request(1, Entry, Goal) :-
     shape(Goal, Shape),
-    plan_and_follow(Entry, FlagOn, Shape, Goal).
-request(2, Entry, FlagOn, Goal) :-
-    plan_and_follow(Entry, FlagOn, none, Goal).
+    plan_and_follow(Shape, Entry, Goal).
+request(2, Entry, Goal) :-
+    plan_and_follow(none, Entry, Goal).
+request(3, Entry, Goal) :-
+    enter_as_written(Entry, Goal).
 
-plan_and_follow(Entry, FlagOn, Shape, Goal) :-
+plan_and_follow(Shape, Entry, Goal) :-
     (   plan_route(Entry, Shape),
-        core_route_of_shape(Entry, FlagOn, Shape, Route),
-        Route > 2
+        core_route_of_shape(Entry, Shape, Route),
+        Route > 3
     ->  route(Route, Goal)
     ;   enter_as_written(Entry, Goal)
     ).
@@ -73,7 +72,7 @@ plan_entry(Module:Head, Instances) :-
     (   sound_predicate(Head, Module, Entry, _, Kind),
         Kind \== as_written,
         instances_shape(Instances, Shape),
-        core_route_of_shape(Entry, 0, Shape, 1)
+        core_route_of_shape(Entry, Shape, 1)
     ->  ignore(plan_route(Entry, Shape))
     ;   true
     ).
@@ -100,11 +99,7 @@ as_written(Mode, Goal) :-
 
 % Moded and subsumptive tables unify the call with a copy, which is safe if the call is linear.
 tabled(Mode, Goal, Start) :-
-    (   term_attvars(Goal, []),
-        acyclic_term(Goal),
-        term_variables(Goal, Variables),
-        term_singletons(Goal, Singletons),
-        same_count(Variables, Singletons)
+    (   core_is_linear(Goal)
     ->  call(Start)
     ;   as_written(Mode, Start)
     ).

@@ -97,8 +97,7 @@ is_open_ended(Module:Head) :-
     (   attribute(Module:Head, (dynamic), 1)
     ;   attribute(Module:Head, number_of_clauses, 0)
     ;   attribute(Module:Head, (multifile), 1),
-        (   Head = '$table_update'(_, _, _, _)
-        ;   Module == prolog
+        (   Module == prolog
         ;   \+ module_property(Module, class(user))
         )
     ),

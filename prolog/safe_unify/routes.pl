@@ -155,7 +155,7 @@ add_route(Shape, Plan) :-
 
 new_route(Head, Body, Route) :-
     flag(safe_unify_routes, Count, Count+1),
-    Route is Count+3,
+    Route is Count+4,
     assertz((route(Route, Head) :- Body)).
 
 flagged_body(Plan, Body) :-

@@ -5,6 +5,7 @@
             no_open_globals/0
           ]).
 :- use_module(foreign).
+:- use_module(resets).
 :- use_module(sound_clause).
 
 /** <module> What generated code calls at run time
@@ -55,31 +56,27 @@ within(State, Goal) :-
     ;   switched(State, Goal)
     ).
 
-% A reset/3 of our own would have the system interpret every called body in Goal. That is also
-% how we tell that there is one already: interpreting a body takes more inferences.
-is_inside_reset :-
-    statistics(inferences, Before),
-    call(( true, true, true )),
-    statistics(inferences, After),
-    After-Before > 5.
-
 switched(State, Goal) :-
     current_prolog_flag(occurs_check, Flag),
     Caller = state(Flag, _),
-    setup_call_cleanup(set_flag(State), Goal, finish(Caller, Finished)),
+    call_cleanup(run(State, Flag, Goal), finish(Caller, Finished)),
     (   Finished == true
     ->  true
     ;   setup_call_cleanup(set_flag(Caller), ( true ; fail ), come_back(Caller, State))
     ).
 
-set_flag(state(Flag, _)) :-
-    (   current_prolog_flag(occurs_check, Flag)
+run(state(Flag, _), Current, Goal) :-
+    (   Flag == Current
     ->  true
     ;   set_prolog_flag(occurs_check, Flag)
-    ).
+    ),
+    call(Goal).
 
-finish(Caller, true) :-
-    set_flag(Caller).
+set_flag(state(Flag, _)) :-
+    set_prolog_flag(occurs_check, Flag).
+
+finish(state(Flag, _), true) :-
+    set_prolog_flag(occurs_check, Flag).
 
 % The caller may have fallen back since we left.
 come_back(Caller, State) :-

@@ -154,7 +154,7 @@ impl State {
             self.may_bind(&own);
             self.may_bind(&other);
             // Variables of one side are aliased only through a repeat on the other side.
-            if !(independent && leaves.linear) && !leaves.is_ground() {
+            if !(leaves.is_ground() || independent && leaves.linear) {
                 self.relate(&own, &own);
             }
             if !(independent && linear) {

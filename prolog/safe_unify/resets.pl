@@ -1,0 +1,48 @@
+:- module(safe_unify_resets,
+          [ is_inside_reset/0
+          ]).
+:- use_module(wrappers).
+
+/** <module> Is there a reset/3 that a shift/1 could reach?
+
+Code that switches the flag must intercept a shift. It cannot simply set a reset/3 of its own,
+as the system interprets every called body inside one, slowly and not quite faithfully.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+:- dynamic no_reset_yet/0.
+:- volatile no_reset_yet/0.
+:- public first_reset/3.
+
+%!  is_inside_reset is semidet.
+
+is_inside_reset :-
+    \+ no_reset_yet,
+    bodies_are_interpreted.
+
+bodies_are_interpreted :-
+    statistics(inferences, Before),
+    call(( true, true, true )),
+    statistics(inferences, After),
+    After-Before > 5.
+
+% That test doubles the cost of a switch, so it waits for the first call of reset/3.
+await_first_reset :-
+    (   bodies_are_interpreted
+    ->  true
+    ;   wrap_built_in(safe_unify, reset(Goal, Ball, Rest), _,
+                      ( context_module(Module),
+                        safe_unify_resets:first_reset(Module:Goal, Ball, Rest)
+                      )),
+        assertz(no_reset_yet)
+    ).
+
+first_reset(Goal, Ball, Rest) :-
+    with_mutex(safe_unify_resets,
+               ( retractall(no_reset_yet),
+                 ignore(unwrap_predicate(system:reset/3, safe_unify))
+               )),
+    reset(Goal, Ball, Rest).
+
+:- initialization(await_first_reset, now).
