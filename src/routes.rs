@@ -22,7 +22,7 @@ pub const AS_WRITTEN: Route = 3;
 struct Entry {
     /// For each shape, the route if the caller has the flag off and if on.
     versions: Vec<(u64, [Route; 2])>,
-    flagged: Option<Route>,
+    flagged: Option<[Route; 2]>,
 }
 
 /// The routes of all entries, which all threads share.
@@ -41,9 +41,7 @@ impl Routes {
         match versions.iter().find(|version| Some(version.0) == shape) {
             Some(version) => version.1[usize::from(flag_on)],
             None if shape.is_some() && versions.len() < MAX_SHAPES => PLAN_VERSION,
-            None => entry
-                .and_then(|entry| entry.flagged)
-                .unwrap_or(PLAN_FLAGGED),
+            None => (entry.and_then(|entry| entry.flagged)).map_or(PLAN_FLAGGED, |routes| routes[usize::from(flag_on)]),
         }
     }
 
@@ -53,7 +51,7 @@ impl Routes {
             let entry = self.entries.entry(entry).or_default();
             match shape {
                 Some(shape) => entry.versions.push((shape, routes)),
-                None => entry.flagged = Some(routes[0]),
+                None => entry.flagged = Some(routes),
             }
         }
     }

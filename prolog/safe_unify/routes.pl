@@ -140,15 +140,12 @@ recorded_description(Settings, Indicator, Description) :-
     depend_on(Indicator),
     describe_loaded(Settings, Indicator, Description).
 
-add_route(none, Plan) :-
-    !,
-    Plan = plan(_:Head, Entry, _, Epoch, _),
-    flagged_body(Plan, Body),
-    new_route(Head, Body, Route),
-    core_add_route(Epoch, Entry, none, Route, Route).
 add_route(Shape, Plan) :-
     Plan = plan(_:Head, Entry, _, Epoch, _),
-    version_bodies(Shape, Plan, FlagOff, FlagOn),
+    (   Shape == none
+    ->  flagged_bodies(Plan, FlagOff, FlagOn)
+    ;   version_bodies(Shape, Plan, FlagOff, FlagOn)
+    ),
     new_route(Head, FlagOff, Off),
     new_route(Head, FlagOn, On),
     core_add_route(Epoch, Entry, Shape, Off, On).
@@ -158,15 +155,17 @@ new_route(Head, Body, Route) :-
     Route is Count+4,
     assertz((route(Route, Head) :- Body)).
 
-flagged_body(Plan, Body) :-
+flagged_bodies(Plan, FlagOff, FlagOn) :-
     Plan = plan(_:Head, Entry, settings(Mode, _), _, _),
     make_clause_sound,
     (   copy_goal(Plan, Goal)
-    ->  Body = (   current_prolog_flag(occurs_check, Mode)
-               ->  Goal
-               ;   within(state(Mode, _), Goal)
-               )
-    ;   Body = safe_unify_entry:enter_as_written(Entry, Head)
+    ->  FlagOff = within(state(Mode, _), false, Goal),
+        FlagOn = (   current_prolog_flag(occurs_check, Mode)
+                 ->  Goal
+                 ;   within(state(Mode, _), Goal)
+                 )
+    ;   FlagOff = safe_unify_entry:enter_as_written(Entry, Head),
+        FlagOn = FlagOff
     ).
 
 copy_goal(plan(Module:Head, _, _, _, Ask), Goal) :-
@@ -192,12 +191,13 @@ version_bodies(Shape, Plan, FlagOff, FlagOn) :-
     (   Purpose == run,
         paper_proof(Ask, OnCycle, Module:Pattern, _),
         copy_goal(Plan, Goal)
-    ->  bodies([loops], Goal, _, Shape, Flagged, FlagOff, FlagOn)
+    ->  bodies([loops], Goal, _=_, Shape, Flagged, FlagOff, FlagOn)
     ;   call(Ask, version(Module:Pattern), version(Version, Effects, Predicates))
     ->  compile_generated(Predicates),
         State = state(false, Mode-Epoch),
         (   memberchk(falls_back, Effects)
-        ->  renamed(Head, Version, [Shared], Goal)
+        ->  renamed(Head, Version, [Shared], Goal),
+            make_clause_sound
         ;   renamed(Head, Version, [], Goal)
         ),
         bodies(Effects, Goal, Shared=State, Shape, Flagged, FlagOff, FlagOn)
@@ -208,7 +208,7 @@ version_bodies(Shape, Plan, FlagOff, FlagOn) :-
 % Code without a loop does too little to be worth a switch of the flag.
 bodies(Effects, Goal, Shared=State, Shape, Flagged, FlagOff, FlagOn) :-
     (   memberchk(falls_back, Effects)
-    ->  Off = (Shared = State, within(Shared, Goal)),
+    ->  Off = (Shared = State, within(Shared, false, Goal)),
         On = (Shared = State, switch_off(3, Shared, Goal, Flagged))
     ;   Off = Goal,
         On = without_flag(state(false, _), Goal)

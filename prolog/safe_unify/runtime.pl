@@ -1,6 +1,7 @@
 :- module(safe_unify_runtime,
           [ with_flag/2,                % +Value, :Goal
             within/2,                   % +State, :Goal
+            within/3,                   % +State, +Flag, +Goal
             without_flag/2,             % +State, :Goal
             no_open_globals/0
           ]).
@@ -33,44 +34,44 @@ the value that `occurs_check` has inside the call: `false` until the call falls 
 
 with_flag(Value, Goal) :-
     make_clause_sound,
-    (   current_prolog_flag(occurs_check, Value)
+    current_prolog_flag(occurs_check, Flag),
+    (   Flag == Value
     ->  call(Goal)
-    ;   within(state(Value, _), Goal)
+    ;   within(state(Value, _), Flag, Goal)
     ).
 
 %!  within(+State, :Goal) is nondet.
+%!  within(+State, +CallersFlag, +QualifiedGoal) is nondet.
 %
 %   Runs Goal with the flag that State holds. The caller gets its own flag back on exit, failure,
 %   exception and shift/1. Goal gets its own back on redo, for cleanup handlers that a cut runs,
 %   and in a continuation.
 
 within(State, Goal) :-
-    (   is_inside_reset
-    ->  switched(State, reset(Goal, Ball, Rest)),
-        (   Rest == 0
-        ->  true
-        ;   shift_for_copy(Ball),
-            distrust(State),
-            within(State, Rest)
-        )
-    ;   switched(State, Goal)
-    ).
-
-switched(State, Goal) :-
     current_prolog_flag(occurs_check, Flag),
+    within(State, Flag, Goal).
+
+within(State, Flag, Goal) :-
+    is_inside_reset,
+    !,
+    switched(State, Flag, reset(Goal, Ball, Rest)),
+    (   Rest == 0
+    ->  true
+    ;   shift_for_copy(Ball),
+        distrust(State),
+        within(State, Rest)
+    ).
+within(State, Flag, Goal) :-
+    switched(State, Flag, Goal).
+
+switched(State, Flag, Goal) :-
+    State = state(Own, _),
     Caller = state(Flag, _),
-    call_cleanup(run(State, Flag, Goal), finish(Caller, Finished)),
+    setup_call_cleanup(set_prolog_flag(occurs_check, Own), Goal, finish(Caller, Finished)),
     (   Finished == true
     ->  true
     ;   setup_call_cleanup(set_flag(Caller), ( true ; fail ), come_back(Caller, State))
     ).
-
-run(state(Flag, _), Current, Goal) :-
-    (   Flag == Current
-    ->  true
-    ;   set_prolog_flag(occurs_check, Flag)
-    ),
-    call(Goal).
 
 set_flag(state(Flag, _)) :-
     set_prolog_flag(occurs_check, Flag).
@@ -87,8 +88,7 @@ come_back(Caller, State) :-
 % A continuation may run twice, and then finds its fresh variables bound.
 distrust(State) :-
     (   State = state(false, Mode-_)
-    ->  make_clause_sound,
-        nb_setarg(1, State, Mode)
+    ->  nb_setarg(1, State, Mode)
     ;   true
     ).
 
@@ -125,7 +125,7 @@ unknown(State, Open, Goal) :-
     ->  call(Goal)
     ;   is_small(Open)
     ->  term_variables(Open, Variables),
-        with_flag(Mode, Goal),
+        within(state(Mode, _), false, Goal),
         (   ground(Variables),
             core_epoch(Epoch)
         ->  true

@@ -3,10 +3,10 @@
 use once_cell::sync::Lazy;
 use parking_lot::RwLock;
 use std::cell::RefCell;
-use std::ffi::CStr;
+use std::ffi::{c_int, CStr};
 use std::time::Instant;
-use swipl::fli::{self, atom_t, term_t};
-use swipl::prelude::{predicates, PrologError, PrologResult, Term as Native};
+use swipl::fli::{self, atom_t, control_t, term_t};
+use swipl::prelude::{predicates, register_foreign_in_module, PrologError, PrologResult, Term as Native};
 
 use super::ffi::check;
 use super::shapes::{arguments, inspect, Found};
@@ -44,10 +44,7 @@ fn has_value([name, value]: [atom_t; 2]) -> bool {
 }
 
 fn number(term: &Native) -> PrologResult<usize> {
-    let mut number = 0;
-    // SAFETY: `term` is a live reference of the active engine.
-    unsafe { check(fli::PL_get_size_ex(term.term_ptr(), &mut number))? };
-    Ok(number)
+    Ok(term.get_ex::<u64>()? as usize)
 }
 
 /// # Safety
@@ -81,16 +78,19 @@ fn shape(term: &Native) -> PrologResult<Option<u64>> {
     term.is_integer().then(|| term.get_ex()).transpose()
 }
 
-predicates! {
-    /// `core_route(+Entry, +Goal, -Route)`
-    semidet fn core_route(_context, entry, goal, route_out) {
-        // SAFETY: the arguments of a foreign predicate are live while it runs.
-        unsafe {
-            let route = route(number(entry)?, goal.term_ptr())?;
-            check(fli::PL_unify_int64(route_out.term_ptr(), route as i64))
-        }
-    }
+/// `core_route(+Entry, +Goal, -Route)`. Every call from outside passes here, and `predicates!`
+/// would double its cost.
+unsafe extern "C" fn core_route(args: term_t, _arity: c_int, _control: control_t) -> isize {
+    let answer = std::panic::catch_unwind(|| {
+        let mut entry = 0;
+        check(fli::PL_get_size_ex(args, &mut entry))?;
+        check(fli::PL_unify_int64(args + 2, route(entry, args + 1)? as i64))
+    });
+    let answer = answer.unwrap_or_else(|_| check(fli::PL_unify_int64(args + 2, AS_WRITTEN as i64)));
+    answer.is_ok().into()
+}
 
+predicates! {
     /// `core_route_of_shape(+Entry, +Shape, -Route)`, where Shape may be `none`.
     semidet fn core_route_of_shape(_context, entry, shape_in, route) {
         let (entry, flag_on) = (number(entry)?, !has_value(FLAGS.occurs_check));
@@ -137,7 +137,8 @@ predicates! {
 }
 
 pub(super) fn register() -> bool {
-    register_core_route_in_module(MODULE)
+    // SAFETY: the function has the signature of a deterministic predicate of this arity.
+    (unsafe { register_foreign_in_module(MODULE, "core_route", 3, true, None, core_route) })
         && register_core_route_of_shape_in_module(MODULE)
         && register_core_is_linear_in_module(MODULE)
         && register_core_add_route_in_module(MODULE)
