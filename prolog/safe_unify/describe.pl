@@ -4,6 +4,7 @@
             describe_library/3,         % +File, +Indicator, -Description
             definition_stamp/2          % +Indicator, -Stamp
           ]).
+:- use_module(decompile).
 :- use_module(registry).
 :- use_module(wrappers).
 
@@ -210,28 +211,11 @@ has_only_facts(Predicate) :-
 fixed_clauses(Predicate, Clauses) :-
     attribute(Predicate, (dynamic), 0),
     attribute(Predicate, foreign, 0),
-    catch(findall(Clause, located_clause(Predicate, Clause), Clauses),
+    catch(findall(Clause, compiled_clause(Predicate, Clause), Clauses),
           error(permission_error(_, _, _), _), fail),
-    Clauses \== [].
-
-located_clause(Predicate, Location-Clause) :-
-    '$rule'(Predicate, Rule, Reference),
-    (   '$get_clause_attribute'(Reference, file, File),
-        '$get_clause_attribute'(Reference, line_count, Line)
-    ->  Location = File:Line
-    ;   Location = none
-    ),
-    with_neck(Rule, Clause).
-
-with_neck(Rule, Clause) :-
-    (   has_neck(Rule)
-    ->  Clause = Rule
-    ;   Clause = (Rule :- true)
-    ).
-
-has_neck(_ :- _).
-has_neck(_ => _).
-has_neck(?=>(_, _)).
+    Clauses \== [],
+    attribute(Predicate, number_of_clauses, Count),
+    length(Clauses, Count).
 
 attribute(Predicate, Name, Value) :-
     '$get_predicate_attribute'(Predicate, Name, Value).

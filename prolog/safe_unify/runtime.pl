@@ -26,7 +26,7 @@ the value that `occurs_check` has inside the call: `false` until the call falls 
 
 :- public
     unknown/3, fall_back/1, expect_ground/2, expect_no_attributes/2, global_value/3,
-    qualify/3, phrase_input/1, checked_memberchk/2, unify_or_raise/2, audit/4.
+    qualify/3, shared/1, phrase_input/1, checked_memberchk/2, unify_or_raise/2, audit/4.
 
 %!  with_flag(+Value, :Goal) is nondet.
 %
@@ -160,6 +160,8 @@ qualify(Module, Argument, Qualified) :-
     @(qualified(Argument, Qualified), Module).
 
 qualified(Argument, Argument).
+
+shared(_).
 
 phrase_input(List) :-
     (   var(List)

@@ -119,14 +119,14 @@ impl<'a> Walk<'a> {
         if result.possible {
             result = result.then(solve_repeats(state, &mut repeats, &mut kept, true));
         }
-        if self.clause.single_sided {
-            // Matching binds no variable of the call.
-            kept.clear();
-        } else if !repeated.is_empty() && (result.possible || !kept.is_empty()) {
+        // Matching binds no variable of the call. But the system matches by unifying, so the
+        // flag may raise its error there.
+        let unifies = !self.clause.single_sided || self.solver.options.raising;
+        if unifies && !repeated.is_empty() && (result.possible || !kept.is_empty()) {
             let proof = result.proof.filter(|_| kept.is_empty());
             self.note_unification(Unified { proof, ..result }, &kept);
         }
-        if !self.clause.single_sided {
+        if unifies {
             self.check_after(&kept, &repeated, result.proof, opened);
         }
         if !result.possible {

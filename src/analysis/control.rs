@@ -6,7 +6,7 @@ use super::clause::{Flow, Walk, DATA};
 use super::code::{Code, Finding};
 use super::program::{qualified, Definition, Key};
 use super::summaries::Summary;
-use crate::domain::{Detail, State};
+use crate::domain::{Detail, Shape, State};
 use crate::term::{Node, Symbol, Term};
 
 /// Deeper goals are left to the flag, which bounds the use of the stack.
@@ -62,8 +62,33 @@ impl Walk<'_> {
             Some(("\\+", [_])) => self.negation(goal, module, flow),
             Some(("call", [_, ..])) => self.meta_call(goal, args[0], &args[1..], module, flow),
             Some((":", [_, _])) | None => self.meta_call(goal, goal, &[], module, flow),
-            Some(_) => self.predicate_call(goal, module, flow),
+            Some(_) => {
+                let mut goals = self.keep_shared(&args, flow);
+                goals.push(self.predicate_call(goal, module, flow));
+                match goals.len() {
+                    1 => goals.remove(0),
+                    _ => Code::Sequence(goals),
+                }
+            }
         }
+    }
+
+    /// If an unbound argument of the clause stands twice in a last call, SWI-Prolog may pass two
+    /// different variables, which no proof expects. Passing it to another goal first prevents that.
+    fn keep_shared(&mut self, args: &[Term], flow: &mut Flow) -> Vec<Code> {
+        let mut goals = Vec::new();
+        for (index, &arg) in args.iter().enumerate() {
+            let node = self.arena.node(arg);
+            let is_among = |terms: &[Term]| terms.iter().any(|&term| self.arena.node(term) == node);
+            let is_repeat = matches!(node, Node::Var(_)) && is_among(&args[..index]);
+            if let (true, Some(state)) = (is_repeat && is_among(&self.args(self.clause.head)), &mut *flow) {
+                let cell = self.build(arg, DATA, state);
+                if matches!(state.shape(cell), Shape::Leaf(_)) {
+                    goals.push(Code::Generated(self.runtime("shared", &[arg])));
+                }
+            }
+        }
+        goals
     }
 
     fn conjunction(&mut self, mut rest: Term, module: Symbol, flow: &mut Flow) -> Code {

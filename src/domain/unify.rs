@@ -5,7 +5,8 @@
 //! engine takes, it ends in a finite unifier or in a clash.
 
 use super::bits::Bits;
-use super::state::{Cell, Content, Shape, State};
+use super::state::{Cell, Shape, State};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 /// Why a unification cannot build a cyclic term. Later proofs rest on more than earlier ones.
@@ -66,9 +67,28 @@ impl Unified {
     }
 }
 
+/// The pairs of compounds met so far, so that shared subterms take no exponential time.
+#[derive(Default)]
+struct Solved {
+    count: usize,
+    pairs: FxHashSet<(Cell, Cell)>,
+}
+
+impl Solved {
+    fn is_new(&mut self, left: Cell, right: Cell) -> bool {
+        const WITHOUT_MEMORY: usize = 16;
+        self.count += 1;
+        self.count <= WITHOUT_MEMORY || self.pairs.insert((left, right))
+    }
+}
+
 impl State {
     /// Unifies two terms. Afterwards the state describes the finite solutions.
     pub fn unify(&mut self, left: Cell, right: Cell) -> Unified {
+        self.unify_once(left, right, &mut Solved::default())
+    }
+
+    fn unify_once(&mut self, left: Cell, right: Cell, solved: &mut Solved) -> Unified {
         let (left, right) = (self.resolve(left), self.resolve(right));
         if left == right {
             return Unified::TRIVIAL;
@@ -86,23 +106,20 @@ impl State {
             (Shape::Constant(a), Shape::Constant(b)) if a == b => Unified::TRIVIAL,
             (Shape::Compound(f, xs), Shape::Compound(g, ys)) if f == g && xs.len() == ys.len() => {
                 let pairs = xs.iter().copied().zip(ys.iter().copied()).collect();
-                let result = self.unify_all(pairs);
-                // The two are equal now. Merging them keeps shared subterms from being redone.
-                let (left, right) = (self.resolve(left), self.resolve(right));
-                if result.possible && left != right {
-                    self.cells[left.0 as usize] = Content::Ref(right);
+                match solved.is_new(left, right) {
+                    true => self.unify_all(pairs, solved),
+                    false => Unified::TRIVIAL,
                 }
-                result
             }
             _ => Unified::CLASH,
         }
     }
 
-    fn unify_all(&mut self, mut pairs: SmallVec<[(Cell, Cell); 4]>) -> Unified {
+    fn unify_all(&mut self, mut pairs: SmallVec<[(Cell, Cell); 4]>, solved: &mut Solved) -> Unified {
         let mut result = Unified::TRIVIAL;
         while result.possible && !pairs.is_empty() {
             let (left, right) = pairs.remove(self.easiest(pairs.iter().copied()));
-            result = result.then(self.unify(left, right));
+            result = result.then(self.unify_once(left, right, solved));
         }
         result
     }
