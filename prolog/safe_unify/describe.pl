@@ -61,10 +61,16 @@ module_of_file(File, Module) :-
     file_name_extension(Base, _, File),
     (   library_file(Module, Base)
     ;   source_file_property(File, module(Module))
-    ;   catch(setup_call_cleanup(open(File, read, In), declared_module(In, Module), close(In)),
-              error(_, _), fail)
+    ;   % Reading resets the position in the file that is being loaded.
+        setup_call_cleanup('$push_input_context'(load_file),
+                           read_module_name(File, Module),
+                           '$pop_input_context')
     ),
     !.
+
+read_module_name(File, Module) :-
+    catch(setup_call_cleanup(open(File, read, In), declared_module(In, Module), close(In)),
+          error(_, _), fail).
 
 declared_module(In, Module) :-
     read_term(In, (:- Directive), [module(system)]),
@@ -132,14 +138,9 @@ origin(Module:Head, Origin) :-
     ).
 
 autoload_source(Module:Head, From, File) :-
-    predicate_property(Module:Head, autoload(File0)),
-    absolute_file_name(File0, File, [file_type(prolog), access(read), file_errors(fail)]),
+    current_module(Module),
     functor(Head, Name, Arity),
-    (   '$find_library'(Module, Name, Arity, From, Base),
-        file_name_extension(Base, _, File)
-    ->  true
-    ;   module_of_file(File, From)
-    ).
+    once('$autoload':autoload_from(Module:Name/Arity, From, File)).
 
 describe(imported(From), _, _, imported(From)).
 describe(autoloaded(From, File), _, _, autoloaded(From)) :-
