@@ -41,7 +41,8 @@ impl Routes {
         match versions.iter().find(|version| Some(version.0) == shape) {
             Some(version) => version.1[usize::from(flag_on)],
             None if shape.is_some() && versions.len() < MAX_SHAPES => PLAN_VERSION,
-            None => (entry.and_then(|entry| entry.flagged)).map_or(PLAN_FLAGGED, |routes| routes[usize::from(flag_on)]),
+            None => (entry.and_then(|entry| entry.flagged))
+                .map_or(PLAN_FLAGGED, |routes| routes[usize::from(flag_on)]),
         }
     }
 

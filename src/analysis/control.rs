@@ -81,7 +81,10 @@ impl Walk<'_> {
             let node = self.arena.node(arg);
             let is_among = |terms: &[Term]| terms.iter().any(|&term| self.arena.node(term) == node);
             let is_repeat = matches!(node, Node::Var(_)) && is_among(&args[..index]);
-            if let (true, Some(state)) = (is_repeat && is_among(&self.args(self.clause.head)), &mut *flow) {
+            if let (true, Some(state)) = (
+                is_repeat && is_among(&self.args(self.clause.head)),
+                &mut *flow,
+            ) {
                 let cell = self.build(arg, DATA, state);
                 if matches!(state.shape(cell), Shape::Leaf(_)) {
                     goals.push(Code::Generated(self.runtime("shared", &[arg])));

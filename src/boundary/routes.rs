@@ -6,7 +6,9 @@ use std::cell::RefCell;
 use std::ffi::{c_int, CStr};
 use std::time::Instant;
 use swipl::fli::{self, atom_t, control_t, term_t};
-use swipl::prelude::{predicates, register_foreign_in_module, PrologError, PrologResult, Term as Native};
+use swipl::prelude::{
+    predicates, register_foreign_in_module, PrologError, PrologResult, Term as Native,
+};
 
 use super::ffi::check;
 use super::shapes::{arguments, inspect, Found};
@@ -39,7 +41,9 @@ static FLAGS: Lazy<Flags> = Lazy::new(|| {
 fn has_value([name, value]: [atom_t; 2]) -> bool {
     let mut current: atom_t = 0;
     // SAFETY: for `PL_ATOM` the system writes one atom handle.
-    let found = unsafe { fli::PL_current_prolog_flag(name, fli::PL_ATOM as i32, (&raw mut current).cast()) };
+    let found = unsafe {
+        fli::PL_current_prolog_flag(name, fli::PL_ATOM as i32, (&raw mut current).cast())
+    };
     found != 0 && current == value
 }
 
@@ -84,7 +88,10 @@ unsafe extern "C" fn core_route(args: term_t, _arity: c_int, _control: control_t
     let answer = std::panic::catch_unwind(|| {
         let mut entry = 0;
         check(fli::PL_get_size_ex(args, &mut entry))?;
-        check(fli::PL_unify_int64(args + 2, route(entry, args + 1)? as i64))
+        check(fli::PL_unify_int64(
+            args + 2,
+            route(entry, args + 1)? as i64,
+        ))
     });
     let answer = answer.unwrap_or_else(|_| check(fli::PL_unify_int64(args + 2, AS_WRITTEN as i64)));
     answer.is_ok().into()

@@ -81,8 +81,13 @@ pub unsafe fn inspect(args: Range<term_t>) -> PrologResult<Found> {
                 if fli::PL_is_attvar(term) != 0 {
                     return Ok(Found::Attributes);
                 }
-                match variables.iter().find(|old| fli::PL_compare(term, old.0) == 0) {
-                    Some(&(_, first)) => (instances[first], instances[index]) = (Instance::Any, Instance::Any),
+                match variables
+                    .iter()
+                    .find(|old| fli::PL_compare(term, old.0) == 0)
+                {
+                    Some(&(_, first)) => {
+                        (instances[first], instances[index]) = (Instance::Any, Instance::Any)
+                    }
                     None => variables.push((term, index)),
                 }
                 continue;

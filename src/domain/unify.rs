@@ -115,7 +115,11 @@ impl State {
         }
     }
 
-    fn unify_all(&mut self, mut pairs: SmallVec<[(Cell, Cell); 4]>, solved: &mut Solved) -> Unified {
+    fn unify_all(
+        &mut self,
+        mut pairs: SmallVec<[(Cell, Cell); 4]>,
+        solved: &mut Solved,
+    ) -> Unified {
         let mut result = Unified::TRIVIAL;
         while result.possible && !pairs.is_empty() {
             let (left, right) = pairs.remove(self.easiest(pairs.iter().copied()));
