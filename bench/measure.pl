@@ -97,12 +97,17 @@ probe(job(_, _, top), Runs, Probe) :-
 probe(job(_, _, Goal), _, Goal).
 
 first_answer(job(_, Setup, Goal), Probe, Effort, Variant, Worker, _, State) :-
-    (   memberchk(Variant, [pack, placed])
+    (   must_finish(Variant, Goal)
     ->  Limit is 10 * Effort.patience
     ;   Limit = Effort.patience
     ),
     list_to_set([Goal, Probe], Goals),
     answers(Goals, Setup, Limit, Worker, [], State).
+
+% A program with top/0 may need checks, and then may not end without them.
+must_finish(pack, _).
+must_finish(placed, _).
+must_finish(unchecked, Goal) :- Goal \== top.
 
 answers([], _, _, _, Answers, ready(Answers)).
 answers([Goal|Goals], Setup, Limit, Worker, Answers, State) :-

@@ -51,11 +51,12 @@ verdict(Case, Oracle, Tested, Tally, Verdict) :-
     ).
 
 % The role whole_heads cannot rewrite the clauses of libraries or of the database.
+% Nor can it those with =>, whose heads the flag matches by unifying, and may raise.
 hides_heads(case(_, Lower, Upper, _)) :-
     sub_term(Goal, Lower-Upper),
     compound(Goal),
     (   functor(Goal, Name, _),
-        memberchk(Name, [fact, stored_rule, >>])
+        memberchk(Name, [fact, stored_rule, >>, =>])
     ;   Goal \= _:_,
         functor(Goal, Name, Arity),
         current_predicate(fuzz_libraries:Name/Arity),

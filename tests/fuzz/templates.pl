@@ -110,11 +110,13 @@ templates(closure(2),
       $same_old/[A, B]>>(B = f(A, $same_old)) ]).
 templates(closure(3),
     [ either, [X, Y, f(X, Y)]>>true, [A, B, C]>>(A = B, C = g(B)), $same_old/[D, _, E]>>(E = f(D, $same_old)) ]).
+% Goals that a catcher wakes are lost if a choice point comes before the next call, hence write/1.
 templates(exceptions,
-    [ catch($goal, ball($out), $goal), catch(($goal, throw(ball($term))), ball($out), true),
-      catch(throw(ball(f(X, X))), ball($term), $goal), ($goal ; throw(ball($term))),
+    [ catch($goal, ball($out), (write(caught), $goal)),
+      catch(($goal, throw(ball($term))), ball($out), write(caught)),
+      catch(throw(ball(f(X, X))), ball($term), (write(caught), $goal)), ($goal ; throw(ball($term))),
       catch(catch(throw(ball(f($old, $old))), ball(f($term, $term)), write(inner)), ball(_), write(outer)),
-      catch(atom_length($old, _), error(type_error(_, $out), _), true),
+      catch(atom_length($old, _), error(type_error(_, $out), _), write(caught)),
       catch(_ is $old, error($one_of([instantiation_error, type_error(_, _)]), _), $goal),
       setup_call_cleanup(once($goal), once($goal), write(cleaned)) ]).
 templates(database,
