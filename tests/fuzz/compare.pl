@@ -170,7 +170,14 @@ begins(trace(Early, _, EarlyOutput, _), trace(Answers, _, Output, _)) :-
     same_length(Early, Prefix),
     append(Prefix, _, Answers),
     Early =@= Prefix,
-    sub_atom(Output, 0, _, _, EarlyOutput).
+    before_unwinding(EarlyOutput, Before),
+    sub_atom(Output, 0, _, _, Before).
+
+before_unwinding(Output, Before) :-
+    (   atom_concat(Shorter, cleaned, Output)
+    ->  before_unwinding(Shorter, Before)
+    ;   Before = Output
+    ).
 
 observe(Who, loaded(Module, Databases, _), Flag, Query, trace(Answers, Ending, Output, Database)) :-
     copy_term(Query, query(_, Setup, Goal)),
