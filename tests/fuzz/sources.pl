@@ -38,7 +38,8 @@ with_loaded(Role, Case, loaded(Module, Databases, Complaints), Goal) :-
         ( write_files(Role, Case, Folder, Module, Files),
           complaints(load(Role, Case, Files), Complaints),
           databases(Case, Module, Databases),
-          once(Goal) ),
+          once(Goal),
+          maplist(unload_file, Files) ),
         delete_directory_and_contents(Folder)).
 
 write_files(Role, Case, Folder, Module, Files) :-
