@@ -4,6 +4,7 @@
 :- reexport(safe_unify/inline).
 :- reexport(safe_unify/paper_unification).
 :- reexport(safe_unify/paper_modings).
+:- reexport(safe_unify/source_tools).
 
 /** <module> Sound unification at the speed of unsound unification
 
