@@ -85,6 +85,10 @@ fuzz: all
 bench-paper: all
 	@$(PROLOG) -g paper_benchmark -t halt bench/paper.pl
 
+.PHONY: bench-check
+bench-check: all
+	@$(PROLOG) -g check_library -t halt bench/check_library.pl
+
 clean:
 	rm -rf target
 
