@@ -197,7 +197,7 @@ ending(Who, Flag, Run, Log, Ending) :-
           Ball, true),
     current_prolog_flag(occurs_check, After),
     set_prolog_flag(occurs_check, false),
-    (   ( Result == inference_limit_exceeded ; Ball == time_limit_exceeded )
+    (   ( Result == inference_limit_exceeded ; Ball == inference_limit_exceeded ; Ball == time_limit_exceeded )
     ->  Ending = runaway
     ;   After \== Flag
     ->  Ending = flag_changed(After)

@@ -92,3 +92,4 @@ first_answers(Goal, Template, Copies) :-
 
 expected_error(error(_, _)).
 expected_error(ball(_)).
+expected_error(inference_limit_exceeded).
