@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-/// An entry has versions for at most this many shapes of arguments. Others run under the flag.
-const MAX_SHAPES: usize = 12;
+/// Past this many routes of an entry, calls of a new shape run under the flag.
+const MAX_ROUTES: usize = 24;
 /// A shape has two bits for each argument.
 pub const MAX_ARITY: usize = 30;
 
@@ -18,42 +18,39 @@ pub const PLAN_FLAGGED: Route = 2;
 /// The user has asked for the clauses as written.
 pub const AS_WRITTEN: Route = 3;
 
-#[derive(Default)]
-struct Entry {
-    /// For each shape, the route if the caller has the flag off and if on.
-    versions: Vec<(u64, [Route; 2])>,
-    flagged: Option<[Route; 2]>,
+/// What a route is for: arguments of a shape or any arguments, and the caller's flag.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Case {
+    /// The shape, or `None` for a call that runs under the flag.
+    pub shape: Option<u64>,
+    /// Whether the caller has the flag on.
+    pub flag_on: bool,
 }
 
 /// The routes of all entries, which all threads share.
 #[derive(Default)]
 pub struct Routes {
-    entries: FxHashMap<usize, Entry>,
+    entries: FxHashMap<usize, Vec<(Case, Route)>>,
     /// Counts the times that all proofs were withdrawn.
     pub epoch: u64,
 }
 
 impl Routes {
-    /// The route for arguments of a shape, or for any arguments.
-    pub fn find(&self, entry: usize, shape: Option<u64>, flag_on: bool) -> Route {
-        let entry = self.entries.get(&entry);
-        let versions = entry.map_or(&[][..], |entry| &entry.versions);
-        match versions.iter().find(|version| Some(version.0) == shape) {
-            Some(version) => version.1[usize::from(flag_on)],
-            None if shape.is_some() && versions.len() < MAX_SHAPES => PLAN_VERSION,
-            None => (entry.and_then(|entry| entry.flagged))
-                .map_or(PLAN_FLAGGED, |routes| routes[usize::from(flag_on)]),
+    /// The route for a call.
+    pub fn find(&self, entry: usize, case: Case) -> Route {
+        let known = self.entries.get(&entry).map_or(&[][..], Vec::as_slice);
+        match known.iter().find(|route| route.0 == case) {
+            Some(route) => route.1,
+            None if case.shape.is_none() => PLAN_FLAGGED,
+            None if known.len() < MAX_ROUTES => PLAN_VERSION,
+            None => self.find(entry, Case { shape: None, ..case }),
         }
     }
 
     /// Adds a route, unless the proofs that it was planned on have been withdrawn since.
-    pub fn add(&mut self, epoch: u64, entry: usize, shape: Option<u64>, routes: [Route; 2]) {
+    pub fn add(&mut self, epoch: u64, entry: usize, case: Case, route: Route) {
         if epoch == self.epoch {
-            let entry = self.entries.entry(entry).or_default();
-            match shape {
-                Some(shape) => entry.versions.push((shape, routes)),
-                None => entry.flagged = Some(routes),
-            }
+            self.entries.entry(entry).or_default().push((case, route));
         }
     }
 

@@ -58,15 +58,18 @@ instance_bits(any, 3).
 
 %!  plan_route(+Entry, +Shape) is semidet.
 %
-%   Gives Entry a route for Shape, or for any arguments if Shape is `none`. Fails if that cannot
-%   be done now. Clauses added in a transaction would be seen by no other thread.
+%   Gives Entry a route for Shape, or for any arguments if Shape is `none`, and for the present
+%   value of the flag. Fails if that cannot be done now. For one, clauses added in a transaction
+%   would be seen by no other thread.
 
 plan_route(Entry, Shape) :-
     \+ is_planning,
     \+ current_transaction(_),
-    setup_call_cleanup(start_planning,
-                       once(within(state(false, _), plan_or_give_up(Entry, Shape))),
-                       stop_planning).
+    (   current_prolog_flag(occurs_check, false)
+    ->  Job = plan_or_give_up(Entry, Shape, false)
+    ;   Job = within(state(false, _), plan_or_give_up(Entry, Shape, true))
+    ),
+    setup_call_cleanup(start_planning, once(Job), stop_planning).
 
 start_planning :-
     planner_mutex(Mutex),
@@ -81,23 +84,26 @@ stop_planning :-
 planner_mutex(safe_unify_planner).
 
 % A session that was cut short has given out names for code that does not exist.
-plan_or_give_up(Entry, Shape) :-
+plan_or_give_up(Entry, Shape, FlagOn) :-
     sound_predicate(Head, Module, Entry, Settings, _),
     !,
     current_session(Settings, Epoch, Ask),
     Plan = plan(Module:Head, Entry, Settings, Epoch, Ask),
     Error = error(_, _),
-    catch(setup_call_catcher_cleanup(true, once(add_route(Shape, Plan)), Outcome,
+    catch(setup_call_catcher_cleanup(true, once(route_body(Shape, FlagOn, Plan, Body)), Outcome,
                                      ( Outcome == exit -> true ; end_session(Settings) )),
           Error,
-          give_up(Error, Shape, Plan)).
+          give_up(Error, Plan, Body)),
+    flag(safe_unify_routes, Count, Count+1),
+    Route is Count+4,
+    assertz((route(Route, Head) :- Body)),
+    core_add_route(Epoch, Entry, Shape, FlagOn, Route).
 
-give_up(Error, Shape, plan(Module:Head, Entry, _, Epoch, _)) :-
+give_up(Error, plan(Module:Head, Entry, _, _, _), Body) :-
     (   is_planning_error(Error)
     ->  functor(Head, Name, Arity),
         print_message(informational, safe_unify(not_planned(Module:Name/Arity, Error))),
-        new_route(Head, safe_unify_entry:enter_as_written(Entry, Head), Route),
-        core_add_route(Epoch, Entry, Shape, Route, Route)
+        Body = safe_unify_entry:enter_as_written(Entry, Head)
     ;   throw(Error)
     ).
 
@@ -140,33 +146,29 @@ recorded_description(Settings, Indicator, Description) :-
     depend_on(Indicator),
     describe_loaded(Settings, Indicator, Description).
 
-add_route(Shape, Plan) :-
-    Plan = plan(_:Head, Entry, _, Epoch, _),
-    (   Shape == none
-    ->  flagged_bodies(Plan, FlagOff, FlagOn)
-    ;   version_bodies(Shape, Plan, FlagOff, FlagOn)
-    ),
-    new_route(Head, FlagOff, Off),
-    new_route(Head, FlagOn, On),
-    core_add_route(Epoch, Entry, Shape, Off, On).
-
-new_route(Head, Body, Route) :-
-    flag(safe_unify_routes, Count, Count+1),
-    Route is Count+4,
-    assertz((route(Route, Head) :- Body)).
-
-flagged_bodies(Plan, FlagOff, FlagOn) :-
+route_body(none, FlagOn, Plan, Body) =>
     Plan = plan(_:Head, Entry, settings(Mode, _), _, _),
     make_clause_sound,
     (   copy_goal(Plan, Goal)
-    ->  FlagOff = within(state(Mode, _), false, Goal),
-        FlagOn = (   current_prolog_flag(occurs_check, Mode)
-                 ->  Goal
-                 ;   within(state(Mode, _), Goal)
-                 )
-    ;   FlagOff = safe_unify_entry:enter_as_written(Entry, Head),
-        FlagOn = FlagOff
+    ->  flagged_body(FlagOn, Mode, Goal, Body)
+    ;   Body = safe_unify_entry:enter_as_written(Entry, Head)
     ).
+route_body(Shape, FlagOn, Plan, Body) =>
+    Plan = plan(_:Head, Entry, settings(Mode, _), Epoch, _),
+    Flagged = safe_unify_entry:enter_flagged(Entry, Head),
+    (   version_goal(Shape, Plan, State, Goal, Effects),
+        version_body(FlagOn, Effects, State=state(false, Mode-Epoch), Goal, Flagged, Proved)
+    ->  (   memberchk(unseen, Effects),
+            Shape > 0
+        ->  Body = (no_open_globals -> Proved ; Flagged)
+        ;   Body = Proved
+        )
+    ;   Body = Flagged
+    ).
+
+flagged_body(false, Mode, Goal, within(state(Mode, _), false, Goal)).
+flagged_body(true, Mode, Goal,
+             (current_prolog_flag(occurs_check, Mode) -> Goal ; within(state(Mode, _), Goal))).
 
 copy_goal(plan(Module:Head, _, _, _, Ask), Goal) :-
     functor(Head, Name, Arity),
@@ -179,50 +181,44 @@ renamed(Head, Module:Name, Extra, Module:Goal) :-
     '$append'(Arguments, Extra, All),
     Goal =.. [Name|All].
 
-version_bodies(Shape, Plan, FlagOff, FlagOn) :-
-    Plan = plan(Module:Head, Entry, settings(Mode, Purpose), Epoch, Ask),
-    Head =.. [Name|Arguments],
-    length(Arguments, Arity),
+% Where the paper has a proof and the analysis has none, the copy runs with the flag off.
+version_goal(Shape, Plan, State, Goal, Effects) :-
+    Plan = plan(Module:Head, _, settings(Mode, Purpose), _, Ask),
+    functor(Head, Name, Arity),
     length(Instances, Arity),
     instances_shape(Instances, Shape),
     Pattern =.. [Name|Instances],
-    Flagged = safe_unify_entry:enter_flagged(Entry, Head),
-    on_cycle(Mode, OnCycle),
+    call(Ask, version(Module:Pattern), Reply),
+    (   Reply = version(Version, Found, Predicates)
+    ->  compile_generated(Predicates)
+    ;   Found = [checks]
+    ),
     (   Purpose == run,
+        memberchk(checks, Found),
+        on_cycle(Mode, OnCycle),
         paper_proof(Ask, OnCycle, Module:Pattern, _),
         copy_goal(Plan, Goal)
-    ->  bodies([loops], Goal, _=_, Shape, Flagged, FlagOff, FlagOn)
-    ;   call(Ask, version(Module:Pattern), version(Version, Effects, Predicates))
-    ->  compile_generated(Predicates),
-        State = state(false, Mode-Epoch),
+    ->  Effects = [loops]
+    ;   nonvar(Version),
+        Effects = Found,
         (   memberchk(falls_back, Effects)
-        ->  renamed(Head, Version, [Shared], Goal),
-            make_clause_sound
+        ->  make_clause_sound,
+            renamed(Head, Version, [State], Goal)
         ;   renamed(Head, Version, [], Goal)
-        ),
-        bodies(Effects, Goal, Shared=State, Shape, Flagged, FlagOff, FlagOn)
-    ;   FlagOff = Flagged,
-        FlagOn = Flagged
+        )
     ).
 
-% Code without a loop does too little to be worth a switch of the flag.
-bodies(Effects, Goal, Shared=State, Shape, Flagged, FlagOff, FlagOn) :-
+% Fails for code that does too little to be worth switching the flag off.
+version_body(false, Effects, State=Initial, Goal, _, Body) :-
     (   memberchk(falls_back, Effects)
-    ->  Off = (Shared = State, within(Shared, false, Goal)),
-        On = (Shared = State, switch_off(3, Shared, Goal, Flagged))
-    ;   Off = Goal,
-        On = without_flag(state(false, _), Goal)
-    ),
-    (   memberchk(unseen, Effects),
-        Shape > 0
-    ->  FlagOff = (no_open_globals -> Off ; Flagged),
-        Worthwhile = (no_open_globals -> On ; Flagged)
-    ;   FlagOff = Off,
-        Worthwhile = On
-    ),
-    (   ( memberchk(loops, Effects) ; memberchk(unseen, Effects) )
-    ->  FlagOn = Worthwhile
-    ;   FlagOn = Flagged
+    ->  Body = (State = Initial, within(State, false, Goal))
+    ;   Body = Goal
+    ).
+version_body(true, Effects, State=Initial, Goal, Flagged, Body) :-
+    once(( memberchk(loops, Effects) ; memberchk(unseen, Effects) )),
+    (   memberchk(falls_back, Effects)
+    ->  Body = (State = Initial, switch_off(3, State, Goal, Flagged))
+    ;   Body = without_flag(state(false, _), Goal)
     ).
 
 % A loop through code that falls back would switch in each round, and grow the stack.

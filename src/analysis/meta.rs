@@ -224,7 +224,8 @@ impl Walk<'_> {
             state.unify(witness, copy);
         }
         let cell = self.build(bag, DATA, &mut state);
-        let unified = state.unify(cell, answers);
+        let instances = state.part(&[answers], false);
+        let unified = state.unify(cell, instances);
         unified.proof?;
         *flow = (unified.possible && inside.is_some()).then_some(state);
         self.note_unification(unified, &[bag]);

@@ -36,12 +36,7 @@ fn answer(planner: &mut Option<Planner>, arena: &mut Arena, request: Term) -> Re
     if let Some(need) = planner.define(arena, definitions)? {
         return Ok(need);
     }
-    std::thread::scope(|scope| {
-        let worker = std::thread::Builder::new().stack_size(STACK);
-        let running = worker.spawn_scoped(scope, || planner.answer(arena, question));
-        let finished = running.map_err(|_| Error::Resource("memory"))?.join();
-        finished.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    stacker::grow(STACK, || planner.answer(arena, question))
 }
 
 predicates! {

@@ -14,7 +14,7 @@ use super::ffi::check;
 use super::shapes::{arguments, inspect, Found};
 use super::MODULE;
 use crate::pace::Paces;
-use crate::routes::{Route, Routes, AS_WRITTEN, INSPECT, MAX_ARITY};
+use crate::routes::{Case, Route, Routes, AS_WRITTEN, INSPECT, MAX_ARITY};
 
 static ROUTES: Lazy<RwLock<Routes>> = Lazy::new(RwLock::default);
 
@@ -58,7 +58,7 @@ unsafe fn route(entry: usize, goal: term_t) -> PrologResult<Route> {
         return Ok(AS_WRITTEN);
     }
     let flag_on = !has_value(FLAGS.occurs_check);
-    let find = |shape| ROUTES.read().find(entry, shape, flag_on);
+    let find = |shape| ROUTES.read().find(entry, Case { shape, flag_on });
     let args = arguments(goal)?;
     if args.len() > MAX_ARITY {
         return Ok(find(None));
@@ -103,7 +103,7 @@ predicates! {
         let (entry, flag_on) = (number(entry)?, !has_value(FLAGS.occurs_check));
         PACES.with_borrow_mut(|paces| paces.end(entry, Instant::now(), flag_on));
         let shape = shape(shape_in)?;
-        let found = ROUTES.read().find(entry, shape, flag_on);
+        let found = ROUTES.read().find(entry, Case { shape, flag_on });
         route.unify(found)
     }
 
@@ -121,11 +121,11 @@ predicates! {
         }
     }
 
-    /// `core_add_route(+Epoch, +Entry, +Shape, +RouteIfFlagOff, +RouteIfFlagOn)`
-    semidet fn core_add_route(_context, epoch, entry, shape_in, off, on) {
+    /// `core_add_route(+Epoch, +Entry, +Shape, +FlagOn, +Route)`
+    semidet fn core_add_route(_context, epoch, entry, shape_in, flag_on, route) {
         let (epoch, entry, shape) = (epoch.get_ex()?, number(entry)?, shape(shape_in)?);
-        let routes = [off.get_ex()?, on.get_ex()?];
-        ROUTES.write().add(epoch, entry, shape, routes);
+        let (flag_on, route) = (flag_on.get_ex()?, route.get_ex()?);
+        ROUTES.write().add(epoch, entry, Case { shape, flag_on }, route);
         PACES.with_borrow_mut(|paces| paces.planned(entry));
         Ok(())
     }

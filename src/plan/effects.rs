@@ -18,6 +18,8 @@ pub struct Effects {
     pub constrains: bool,
     /// The predicate as written will not do in its place.
     pub changed: bool,
+    /// It keeps a check.
+    pub checks: bool,
     /// It recurses.
     pub loops: bool,
 }
@@ -28,6 +30,7 @@ impl Effects {
         self.unseen |= other.unseen;
         self.constrains |= other.constrains;
         self.changed |= other.changed;
+        self.checks |= other.checks;
         self.loops |= other.loops;
     }
 
@@ -36,6 +39,7 @@ impl Effects {
         let named = [
             ("falls_back", self.falls_back),
             ("unseen", self.unseen),
+            ("checks", self.checks),
             ("loops", self.loops),
         ];
         let present = named.into_iter().filter(|effect| effect.1);
@@ -114,6 +118,7 @@ pub fn find(
         let mut recovers = false;
         for &number in &group {
             let variant = &solver.variants[number];
+            effects.checks |= variant.clauses.iter().flatten().any(|plan| plan.keeps_check);
             effects.changed |= solver.program.predicates[variant.predicate].wrapped;
             for_each_code(variant, &mut |code| match *code {
                 Code::Call { variant, .. } if is_flagged(variant) => {
