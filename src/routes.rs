@@ -43,7 +43,13 @@ impl Routes {
             Some(route) => route.1,
             None if case.shape.is_none() => PLAN_FLAGGED,
             None if known.len() < MAX_ROUTES => PLAN_VERSION,
-            None => self.find(entry, Case { shape: None, ..case }),
+            None => self.find(
+                entry,
+                Case {
+                    shape: None,
+                    ..case
+                },
+            ),
         }
     }
 

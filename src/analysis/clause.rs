@@ -1,7 +1,6 @@
 //! The analysis of one clause: its head, and the means that all goals use.
 
 use super::code::{ClausePlan, Code, Event, Finding, Risk, RUNTIME};
-use super::opening;
 use super::program::{qualify, Clause, Key};
 use super::solver::{Solver, Task};
 use crate::domain::{Cell, Proof, State, Unified};
@@ -32,19 +31,6 @@ pub(super) struct Walk<'a> {
     keeps_check: bool,
 }
 
-/// A second occurrence of a head variable, still to be unified with the first.
-struct Repeat {
-    variable: Term,
-    cells: (Cell, Cell),
-}
-
-/// The unifications of the head or of one opening goal.
-#[derive(Default)]
-struct Opening {
-    checks: Vec<Code>,
-    kept: bool,
-}
-
 impl<'a> Walk<'a> {
     /// Analyses a clause. Returns its plan and the state at its end.
     pub fn clause(solver: &'a mut Solver, arena: &'a mut Arena, task: Task) -> (ClausePlan, Flow) {
@@ -67,14 +53,12 @@ impl<'a> Walk<'a> {
         };
         let flag_only = walk.flag_only(&state);
         let mut flow = Some(state);
-        let mut opened = Opening::default();
-        walk.at(1, |walk| walk.head(&args, &mut flow, &mut opened));
-        walk.path.push(2);
-        let (opening, rest) = walk.opening(&mut flow, &mut opened);
+        let (opened, rest) = walk.open(&args, &mut flow);
         let mut goals = opened.checks;
         goals.extend(rest.map(|rest| walk.goal(rest, key.module, &mut flow)));
         let plan = ClausePlan {
-            opening,
+            head: opened.head,
+            opening: opened.goals,
             rest: Code::Sequence(goals),
             // A check after the head is too late for an error, and for a propagator.
             needs_flag: opened.kept && flag_only,
@@ -90,138 +74,11 @@ impl<'a> Walk<'a> {
         self.solver.options.raising || state.constrained
     }
 
-    /// Unifies the arguments with the head made linear, which is safe as its variables are new,
-    /// and then the occurrences of each repeated variable.
-    fn head(&mut self, args: &[Cell], flow: &mut Flow, opened: &mut Opening) {
-        let Some(state) = flow else { return };
-        let terms = self.args(self.clause.head);
-        let (mut repeats, mut kept) = (Vec::new(), Vec::new());
-        let mut seen = vec![false; self.clause.variables as usize];
-        let mut result = Unified::TRIVIAL;
-        let mut repeated = Vec::new();
-        for (&term, &arg) in terms.iter().zip(args) {
-            let earlier = repeats.len();
-            let linear = self.linear(term, Some(arg), state, &mut seen, &mut repeats);
-            repeated.extend(repeats[earlier..].iter().map(|repeat| repeat.variable));
-            result.possible = state.unify(arg, linear).possible;
-            if self.solver.options.raising && !result.possible {
-                // The flag may meet a cycle before it meets this clash.
-                kept.extend(repeats.drain(..).map(|repeat| repeat.variable));
-            }
-            // The flag raises its error from left to right, so then we take that order too.
-            if self.solver.options.raising && result.possible {
-                result = result.then(solve_repeats(state, &mut repeats, &mut kept, false));
-            }
-            if !result.possible {
-                break;
-            }
-        }
-        if result.possible {
-            result = result.then(solve_repeats(state, &mut repeats, &mut kept, true));
-        }
-        // Matching binds no variable of the call. But the system matches by unifying, so the
-        // flag may raise its error there.
-        let unifies = !self.clause.single_sided || self.solver.options.raising;
-        if unifies && !repeated.is_empty() && (result.possible || !kept.is_empty()) {
-            let proof = result.proof.filter(|_| kept.is_empty());
-            self.note_unification(Unified { proof, ..result }, &kept);
-        }
-        if unifies {
-            self.check_after(&kept, &repeated, result.proof, opened);
-        }
-        if !result.possible {
-            *flow = None;
-        }
-    }
-
-    /// Builds a head argument with a new variable for each occurrence of a variable.
-    fn linear(
-        &mut self,
-        term: Term,
-        passed: Option<Cell>,
-        state: &mut State,
-        seen: &mut [bool],
-        repeats: &mut Vec<Repeat>,
-    ) -> Cell {
-        match self.arena.node(term) {
-            Node::Var(number) => {
-                let (slot, cell) = (self.slot(number), passed.unwrap_or_else(|| state.fresh()));
-                if std::mem::replace(&mut seen[slot - self.first_slot], true) {
-                    let cells = (state.slot(slot), cell);
-                    repeats.push(Repeat {
-                        variable: term,
-                        cells,
-                    });
-                } else {
-                    state.set_slot(slot, cell);
-                }
-                cell
-            }
-            Node::App(name, _) if !self.arena.is_ground(term) => {
-                let cells: SmallVec<[Cell; 8]> = (self.args(term).iter())
-                    .map(|&arg| self.linear(arg, None, state, seen, repeats))
-                    .collect();
-                state.compound(name, &cells)
-            }
-            _ => self.build(term, DATA, state),
-        }
-    }
-
-    /// Unifying without the check and then looking for a cycle gives the same result as
-    /// unifying with it: a new cycle runs through a variable bound here, so through these terms.
-    fn check_after(&mut self, kept: &[Term], all: &[Term], proof: Option<Proof>, to: &mut Opening) {
-        to.kept |= !kept.is_empty();
-        let mut done = Vec::new();
-        for &term in kept {
-            let variable = Some(self.arena.node(term)).filter(|node| matches!(node, Node::Var(_)));
-            if variable.is_none_or(|node| done.iter().all(|&old| self.arena.node(old) != node)) {
-                done.push(term);
-                to.checks.push(Code::Generated(self.acyclic(term)));
-            }
-        }
-        if !all.is_empty() {
-            to.checks.extend(self.audit(all, proof));
-        }
-    }
-
-    /// Leaves the unifications that open a body in place, and their checks after the last of
-    /// them, if the compiler moves one of them into the head. Returns them and the other goals.
-    fn opening(&mut self, flow: &mut Flow, opened: &mut Opening) -> (Vec<Term>, Option<Term>) {
-        let (goals, after) = opening::split(self.arena, &self.clause);
-        let length = goals.len();
-        for (index, &goal) in goals.iter().enumerate() {
-            let is_last = index + 1 == length && after.is_none();
-            self.path.push(1);
-            self.path.truncate(self.path.len() - usize::from(is_last));
-            if let (Some(state), &[left, right]) = (flow.as_mut(), &self.args(goal)[..]) {
-                let cells = [left, right].map(|term| self.build(term, CLOSURE, state));
-                let result = state.unify(cells[0], cells[1]);
-                self.note_unification(result, &[left, right]);
-                let watched = [self.smaller(left, right)];
-                let kept = &watched[..usize::from(result.proof.is_none())];
-                self.check_after(kept, &watched, result.proof, opened);
-                flow.take_if(|_| !result.possible);
-            }
-            if !is_last {
-                *self.path.last_mut().expect("just pushed") = 2;
-            }
-        }
-        (goals, after)
-    }
-
-    /// The side of a unification that is cheaper to mention again.
-    pub fn smaller(&self, left: Term, right: Term) -> Term {
-        match self.arena.node(left) {
-            Node::Var(_) => left,
-            _ => right,
-        }
-    }
-
     pub fn args(&self, term: Term) -> SmallVec<[Term; 8]> {
         SmallVec::from_slice(self.arena.functor(term).map_or(&[], |functor| functor.1))
     }
 
-    fn slot(&self, variable: u32) -> usize {
+    pub fn slot(&self, variable: u32) -> usize {
         self.first_slot + (variable - self.clause.first_variable) as usize
     }
 
@@ -389,30 +246,6 @@ impl<'a> Walk<'a> {
         let args = [self.mode(), qualify(self.arena, module, goal)];
         Code::Generated(self.runtime("with_flag", &args))
     }
-}
-
-/// Unifies the occurrences of repeated variables, and notes those that keep their check.
-fn solve_repeats(
-    state: &mut State,
-    repeats: &mut Vec<Repeat>,
-    kept: &mut Vec<Term>,
-    any_order: bool,
-) -> Unified {
-    let mut result = Unified::TRIVIAL;
-    while result.possible && !repeats.is_empty() {
-        let next = match any_order && repeats.len() > 1 {
-            true => state.easiest(repeats.iter().map(|repeat| repeat.cells)),
-            false => 0,
-        };
-        let Repeat { variable, cells } = repeats.remove(next);
-        let step = state.unify(cells.0, cells.1);
-        result.possible = step.possible;
-        match step.proof {
-            Some(_) => result.proof = result.proof.max(step.proof),
-            None => kept.push(variable),
-        }
-    }
-    result
 }
 
 /// The variables of some terms, each once, from left to right.

@@ -71,6 +71,8 @@ pub enum Risk {
 /// The analysis of one clause for one call pattern.
 #[derive(Clone, Debug)]
 pub struct ClausePlan {
+    /// The head, in which a repeated variable that keeps its check may have been renamed.
+    pub head: Term,
     /// The unifications that open the body as written. The compiler may index on them.
     pub opening: Vec<Term>,
     /// The checks of the head and the opening, then the rest of the body.

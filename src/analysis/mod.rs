@@ -13,6 +13,7 @@ mod clause;
 mod closures;
 pub mod code;
 mod control;
+mod head;
 mod meta;
 pub mod opening;
 mod primitives;

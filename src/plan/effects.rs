@@ -118,7 +118,11 @@ pub fn find(
         let mut recovers = false;
         for &number in &group {
             let variant = &solver.variants[number];
-            effects.checks |= variant.clauses.iter().flatten().any(|plan| plan.keeps_check);
+            effects.checks |= variant
+                .clauses
+                .iter()
+                .flatten()
+                .any(|plan| plan.keeps_check);
             effects.changed |= solver.program.predicates[variant.predicate].wrapped;
             for_each_code(variant, &mut |code| match *code {
                 Code::Call { variant, .. } if is_flagged(variant) => {

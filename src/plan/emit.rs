@@ -7,7 +7,7 @@ use super::effects::{self, needs_flag, Effects};
 use super::{merge, Output};
 use crate::analysis::code::{ClausePlan, Code, RUNTIME};
 use crate::analysis::opening::{self, conjunction, occurrences};
-use crate::analysis::program::{qualify, Clause};
+use crate::analysis::program::qualify;
 use crate::analysis::solver::Solver;
 use crate::term::{Arena, Node, Symbol, Term};
 use rustc_hash::FxHashMap;
@@ -57,9 +57,8 @@ impl Versions {
     fn write(&self, solver: &Solver, arena: &mut Arena, output: &mut Output, number: usize) {
         let variant = &solver.variants[number];
         let predicate = &solver.program.predicates[variant.predicate];
-        let clauses: Vec<_> = (predicate.clauses.iter())
-            .zip(variant.clauses.iter().flatten())
-            .map(|(clause, plan)| {
+        let clauses: Vec<_> = (variant.clauses.iter().flatten())
+            .map(|plan| {
                 let writer = Writer {
                     versions: self,
                     solver,
@@ -72,7 +71,7 @@ impl Versions {
                     aliasings: Vec::new(),
                     dropped: Vec::new(),
                 };
-                writer.clause(self.names[&number], clause, plan)
+                writer.clause(self.names[&number], plan)
             })
             .collect();
         output.add(arena, predicate, None, &clauses);
@@ -95,10 +94,10 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn clause(mut self, name: Symbol, clause: &Clause, plan: &ClausePlan) -> (Term, Term) {
+    fn clause(mut self, name: Symbol, plan: &ClausePlan) -> (Term, Term) {
         let mut args = self
             .arena
-            .functor(clause.head)
+            .functor(plan.head)
             .map_or(Vec::new(), |head| head.1.to_vec());
         args.extend(self.falls_back.then_some(self.call_state));
         let head = self.arena.callable(name, &args);

@@ -35,6 +35,9 @@ fn spell(arena: &Arena, term: Term, tokens: &mut Vec<Token>) {
 /// All of a variant's code but for which variants it calls.
 fn spelling(solver: &Solver, arena: &Arena, number: usize) -> Vec<Token> {
     let mut tokens = Vec::new();
+    for plan in solver.variants[number].clauses.iter().flatten() {
+        spell(arena, plan.head, &mut tokens);
+    }
     for_each_code(&solver.variants[number], &mut |code| {
         let (size, terms) = match code {
             Code::Sequence(parts) => (parts.len(), &[][..]),

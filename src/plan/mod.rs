@@ -8,6 +8,7 @@ mod effects;
 mod emit;
 mod flagged;
 mod merge;
+mod places;
 mod sites;
 
 use crate::analysis::program::{qualified, qualify, Definition, Key, Predicate};

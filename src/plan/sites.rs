@@ -1,10 +1,10 @@
 //! The verdict on each site, from the same analysis that the rewriting uses.
 
+use super::places::{places, Place};
 use crate::analysis::code::{Event, Finding};
-use crate::analysis::opening::occurrences;
-use crate::analysis::program::{qualified, qualify, Clause, Definition, Key, Program};
+use crate::analysis::program::{for_each_goal, qualify, Clause, Definition, Key};
 use crate::analysis::solver::{Instance, Solver};
-use crate::analysis::summaries::{goal_arguments, is_control, Summary};
+use crate::analysis::summaries::goal_arguments;
 use crate::analysis::variables;
 use crate::term::{Arena, Node, Symbol, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,15 +12,6 @@ use std::collections::hash_map::Entry;
 
 /// A longer call chain loses its middle.
 const MAX_CHAIN: usize = 12;
-
-/// A place of a clause that the analysis may have something to say about.
-struct Place {
-    path: Vec<u32>,
-    is_site: bool,
-    callee: Option<usize>,
-    /// The goal, if it may call something that the analysis does not know.
-    unknown: Option<Term>,
-}
 
 struct Report<'a> {
     solver: &'a mut Solver,
@@ -35,7 +26,9 @@ struct Report<'a> {
     /// Predicates that may run under the flag, with the reason and the chain to that.
     flagged: Vec<(usize, Term, Term)>,
     reported: FxHashSet<(usize, usize, Vec<u32>)>,
+    /// The predicates to report on that no unknown goal has been found to reach.
     own: Vec<usize>,
+    has_meta_call: bool,
     sites: Vec<Term>,
 }
 
@@ -50,6 +43,7 @@ pub fn report(solver: &mut Solver, arena: &mut Arena, roots: &[usize], own: &[Ke
     predicates.dedup();
     let mut report = Report {
         own: predicates,
+        has_meta_call: false,
         solver,
         arena,
         modules: own.iter().map(|key| key.module).collect(),
@@ -292,31 +286,51 @@ impl Report<'_> {
         self.reached_by_the_flag(place, reason, chain);
     }
 
-    /// An unknown goal may call the predicates that it names, and a meta-call any predicate.
+    /// An unknown goal may call the predicates that it names. A meta-call may call those that
+    /// the program names as data, and may be the only way to those that nothing else reaches.
     fn reached_by_the_flag(&mut self, place: &Place, reason: Term, chain: Term) {
         self.flagged
             .extend(place.callee.map(|callee| (callee, reason, chain)));
         let Some(goal) = place.unknown else { return };
-        let (mut names, mut work) = (FxHashSet::default(), vec![goal]);
-        while let Some(term) = work.pop().filter(|_| names.len() < 1000) {
-            if let Some((name, args)) = self.arena.functor(term) {
-                names.insert(name);
-                work.extend(args);
-            }
-        }
+        let mut names = FxHashSet::default();
+        add_names(self.arena, goal, &mut names);
         let calls_anything = match self.arena.view(goal) {
             Some(("call" | "phrase", &[closure, ..])) => self.arena.functor(closure).is_none(),
             view => view.is_none(),
         };
+        if calls_anything && !std::mem::replace(&mut self.has_meta_call, true) {
+            self.add_possible_closures(&mut names);
+        }
         let predicates = &self.solver.program.predicates;
-        let (reached, others) = std::mem::take(&mut self.own)
-            .into_iter()
-            .partition::<Vec<_>, _>(|&index| {
-                calls_anything || names.contains(&predicates[index].key.name)
-            });
-        self.own = others;
+        let is_named = |&mut index: &mut usize| names.contains(&predicates[index].key.name);
+        let reached = self.own.extract_if(.., is_named);
         self.flagged
-            .extend(reached.into_iter().map(|index| (index, reason, chain)));
+            .extend(reached.map(|index| (index, reason, chain)));
+    }
+
+    fn add_possible_closures(&self, names: &mut FxHashSet<Symbol>) {
+        let variants = self.callers.keys();
+        let reached: FxHashSet<_> = variants
+            .map(|&n| self.solver.variants[n].predicate)
+            .collect();
+        for (index, predicate) in self.solver.program.predicates.iter().enumerate() {
+            if !self.modules.contains(&predicate.key.module) {
+                continue;
+            }
+            names.extend((!reached.contains(&index)).then_some(predicate.key.name));
+            for goals in predicate
+                .clauses
+                .iter()
+                .flat_map(|clause| [clause.head, clause.body])
+            {
+                for_each_goal(self.arena, predicate.key.module, goals, &mut |_, goal| {
+                    let (name, args) = self.arena.view(goal).unwrap_or_default();
+                    let inner_goals = goal_arguments(name, args.len());
+                    let data = (0..args.len()).filter(|position| !inner_goals.contains(position));
+                    data.for_each(|position| add_names(self.arena, args[position], names));
+                });
+            }
+        }
     }
 
     fn under_the_flag(&mut self) {
@@ -374,76 +388,19 @@ impl Report<'_> {
     }
 
     fn places(&mut self, index: usize, clause: &Clause) -> Vec<Place> {
-        let (arena, program) = (&*self.arena, &mut self.solver.program);
-        let repeats = |&variable: &Term| occurrences(arena, variable, &[clause.head]) > 1;
-        let mut places = vec![Place {
-            path: vec![1],
-            is_site: !clause.single_sided && variables(arena, &[clause.head]).iter().any(repeats),
-            callee: None,
-            unknown: None,
-        }];
-        let mut work = vec![(program.predicates[index].key.module, clause.body, vec![2])];
-        while let Some((module, goal, path)) = work.pop() {
-            let below = |position: usize| [&path[..], &[position as u32 + 1]].concat();
-            if let Some((module, inner)) = qualified(arena, goal) {
-                work.push((module, inner, below(1)));
-                continue;
-            }
-            if let Some((name, args)) = arena.view(goal) {
-                let inner = goal_arguments(name, args.len()).iter().rev();
-                work.extend(inner.map(|&position| (module, args[position], below(position))));
-            }
-            places.extend(place(arena, program, &self.modules, module, goal, path));
-        }
-        places
+        let program = &mut self.solver.program;
+        let module = program.predicates[index].key.module;
+        places(self.arena, program, &self.modules, module, clause)
     }
 }
 
-fn place(
-    arena: &Arena,
-    program: &mut Program,
-    own: &FxHashSet<Symbol>,
-    module: Symbol,
-    goal: Term,
-    path: Vec<u32>,
-) -> Option<Place> {
-    const WITHOUT_UNIFICATION: &str = "== var ground must_be is_of_type not ignore forall format";
-    let (name, arity) = arena
-        .view(goal)
-        .map_or(("call", 0), |view| (view.0, view.1.len()));
-    let definition = match Key::of_goal(arena, module, goal) {
-        _ if name == "call" && arity != 1 => Definition::Unknown,
-        _ if is_control(name, arity) || name == "^" => return None,
-        key => program.resolve(key?).1,
-    };
-    let (is_site, callee, unknown) = match definition {
-        Definition::Static(index) | Definition::Tabled(index) => {
-            let is_own = own.contains(&program.predicates[index].key.module);
-            (!is_own, Some(index), (!is_own).then_some(goal))
+/// Adds the names of all compounds and constants in a term.
+fn add_names(arena: &Arena, term: Term, names: &mut FxHashSet<Symbol>) {
+    let (mut work, mut seen) = (vec![term], FxHashSet::default());
+    while let Some(term) = work.pop() {
+        if let Some((name, args)) = arena.functor(term).filter(|_| seen.insert(term)) {
+            names.insert(name);
+            work.extend(args);
         }
-        Definition::Builtin(Summary::Pure(letters) | Summary::Acting(letters)) => (
-            letters.contains(|letter| "psvna".contains(letter)),
-            None,
-            None,
-        ),
-        Definition::Builtin(Summary::Special) => {
-            let is_site = !WITHOUT_UNIFICATION.split(' ').any(|other| other == name);
-            (
-                is_site,
-                None,
-                matches!(name, "phrase" | ">>").then_some(goal),
-            )
-        }
-        Definition::Builtin(
-            Summary::AtomicTest | Summary::BoundTest | Summary::Never | Summary::Constrains,
-        ) => return None,
-        Definition::Facts(_) => (true, None, None),
-        _ => (true, None, Some(goal)),
-    };
-    Some(Place {
-        path,
-        is_site,
-        callee,
-        unknown,
-    })
+    }
 }

@@ -1,0 +1,245 @@
+//! The head of a clause, and the unifications that the compiler may move into it.
+
+use super::clause::{Flow, Walk, CLOSURE, DATA};
+use super::code::Code;
+use super::opening;
+use crate::domain::{Cell, Proof, State, Unified};
+use crate::term::{Node, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+/// What stands before the rest of a body.
+pub(super) struct Opened {
+    pub head: Term,
+    /// The opening unifications, as written.
+    pub goals: Vec<Term>,
+    /// The checks that follow them.
+    pub checks: Vec<Code>,
+    /// Whether one of those checks has no proof.
+    pub kept: bool,
+}
+
+/// A later occurrence of a head variable, to be unified with the first.
+#[derive(Clone, Copy)]
+struct Repeat {
+    variable: Term,
+    /// How many repeats stand to its left.
+    position: usize,
+    cells: (Cell, Cell),
+}
+
+/// The repeats of a head, as they are found and solved.
+#[derive(Default)]
+struct Repeats {
+    seen: FxHashSet<u32>,
+    variables: Vec<Term>,
+    unsolved: Vec<Repeat>,
+    /// The first repeat without a proof and all that were solved after it, with whether each
+    /// has one. Their proofs hold in this order only.
+    late: Vec<(Repeat, bool)>,
+}
+
+impl Repeats {
+    fn solve(&mut self, state: &mut State, any_order: bool) -> Unified {
+        let mut result = Unified::TRIVIAL;
+        while result.possible && !self.unsolved.is_empty() {
+            let next = match any_order && self.unsolved.len() > 1 {
+                true => state.easiest(self.unsolved.iter().map(|repeat| repeat.cells)),
+                false => 0,
+            };
+            let repeat = self.unsolved.remove(next);
+            let step = state.unify(repeat.cells.0, repeat.cells.1);
+            result.possible = step.possible;
+            result.proof = result.proof.max(step.proof);
+            if step.proof.is_none() || !self.late.is_empty() {
+                self.late.push((repeat, step.proof.is_some()));
+            }
+        }
+        result
+    }
+
+    fn give_up(&mut self) {
+        let unsolved = self.unsolved.drain(..);
+        self.late.extend(unsolved.map(|repeat| (repeat, false)));
+    }
+}
+
+impl Walk<'_> {
+    /// Analyses a clause up to the end of its opening, and returns the other goals too.
+    pub fn open(&mut self, args: &[Cell], flow: &mut Flow) -> (Opened, Option<Term>) {
+        let (goals, rest) = opening::split(self.arena, &self.clause);
+        let mut opened = Opened {
+            head: self.clause.head,
+            goals,
+            checks: Vec::new(),
+            kept: false,
+        };
+        self.at(1, |walk| walk.head(args, flow, &mut opened));
+        self.path.push(2);
+        for index in 0..opened.goals.len() {
+            let goal = opened.goals[index];
+            if index + 1 == opened.goals.len() && rest.is_none() {
+                self.opening_goal(goal, flow, &mut opened);
+            } else {
+                self.at(1, |walk| walk.opening_goal(goal, flow, &mut opened));
+                self.path.push(2);
+            }
+        }
+        (opened, rest)
+    }
+
+    /// Unifies the arguments with the head made linear, which is safe as its variables are new,
+    /// and then the occurrences of each repeated variable.
+    fn head(&mut self, args: &[Cell], flow: &mut Flow, opened: &mut Opened) {
+        let Some(state) = flow else { return };
+        let raising = self.solver.options.raising;
+        let (mut repeats, mut result) = (Repeats::default(), Unified::TRIVIAL);
+        for (&term, &arg) in self.args(self.clause.head).iter().zip(args) {
+            let linear = self.linear(term, Some(arg), state, &mut repeats);
+            result.possible = state.unify(arg, linear).possible;
+            // The flag raises its error from left to right, so then we take that order too.
+            if raising && result.possible {
+                result = result.then(repeats.solve(state, false));
+            }
+            if !result.possible {
+                break;
+            }
+        }
+        if result.possible {
+            result = result.then(repeats.solve(state, true));
+        }
+        // The flag may meet a cycle before it meets a clash, and so may a check of ours.
+        if raising || !repeats.late.is_empty() {
+            repeats.give_up();
+        }
+        // Matching binds no variable of the call. But the system matches by unifying, so the
+        // flag may raise its error there.
+        if (raising || !self.clause.single_sided) && !repeats.variables.is_empty() {
+            self.check_head(&repeats, result, state, opened);
+        }
+        flow.take_if(|_| !result.possible);
+    }
+
+    /// Builds a head argument with a new variable for each occurrence of a variable.
+    fn linear(
+        &mut self,
+        term: Term,
+        passed: Option<Cell>,
+        state: &mut State,
+        repeats: &mut Repeats,
+    ) -> Cell {
+        match self.arena.node(term) {
+            Node::Var(number) => {
+                let (slot, cell) = (self.slot(number), passed.unwrap_or_else(|| state.fresh()));
+                if repeats.seen.insert(number) {
+                    state.set_slot(slot, cell);
+                } else {
+                    repeats.unsolved.push(Repeat {
+                        variable: term,
+                        position: repeats.variables.len(),
+                        cells: (state.slot(slot), cell),
+                    });
+                    repeats.variables.push(term);
+                }
+                cell
+            }
+            Node::App(name, _) if !self.arena.is_ground(term) => {
+                let cells: SmallVec<[Cell; 8]> = (self.args(term).iter())
+                    .map(|&arg| self.linear(arg, None, state, repeats))
+                    .collect();
+                state.compound(name, &cells)
+            }
+            _ => self.build(term, DATA, state),
+        }
+    }
+
+    fn check_head(
+        &mut self,
+        repeats: &Repeats,
+        result: Unified,
+        state: &mut State,
+        opened: &mut Opened,
+    ) {
+        let unproved = repeats.late.iter().filter(|late| !late.1);
+        let kept: Vec<_> = unproved.map(|late| late.0.variable).collect();
+        let kept = super::variables(self.arena, &kept);
+        if result.possible || !kept.is_empty() {
+            let proof = result.proof.filter(|_| kept.is_empty());
+            self.note_unification(Unified { proof, ..result }, &kept);
+        }
+        if kept.is_empty() || !opened.goals.is_empty() {
+            return self.check_after(&kept, &repeats.variables, result.proof, opened);
+        }
+        // Binding with the check costs a third of binding and then looking for a cycle.
+        let mut renamed = FxHashMap::default();
+        for &(repeat, proved) in &repeats.late {
+            let sides = [
+                repeat.variable,
+                self.new_variable(Some(repeat.cells.1), state),
+            ];
+            renamed.insert(repeat.position, sides[1]);
+            let mut goal = self.arena.make("=", &sides);
+            if !proved {
+                let is_atomic = self.arena.make("atomic", &sides[..1]);
+                let branches = [
+                    self.arena.make("->", &[is_atomic, goal]),
+                    self.arena.make("unify_with_occurs_check", &sides),
+                ];
+                goal = self.arena.make(";", &branches);
+            }
+            opened.checks.push(Code::Generated(goal));
+        }
+        opened.head = self.rename(opened.head, &renamed, &mut FxHashSet::default(), &mut 0);
+        opened.kept = true;
+        self.check_after(&[], &repeats.variables, result.proof, opened);
+    }
+
+    /// Replaces the repeats at some positions.
+    fn rename(
+        &mut self,
+        term: Term,
+        renamed: &FxHashMap<usize, Term>,
+        seen: &mut FxHashSet<u32>,
+        position: &mut usize,
+    ) -> Term {
+        match self.arena.node(term) {
+            Node::Var(number) if !seen.insert(number) => {
+                *position += 1;
+                renamed.get(&(*position - 1)).copied().unwrap_or(term)
+            }
+            Node::App(name, _) if !self.arena.is_ground(term) => {
+                let mut args = self.args(term);
+                for arg in &mut args {
+                    *arg = self.rename(*arg, renamed, seen, position);
+                }
+                self.arena.app(name, &args)
+            }
+            _ => term,
+        }
+    }
+
+    /// Unifying without the check and then looking for a cycle gives the same result as
+    /// unifying with it: a new cycle runs through a variable bound here, so through these terms.
+    fn check_after(&mut self, kept: &[Term], all: &[Term], proof: Option<Proof>, to: &mut Opened) {
+        to.kept |= !kept.is_empty();
+        for &term in kept {
+            to.checks.push(Code::Generated(self.acyclic(term)));
+        }
+        to.checks.extend(self.audit(all, proof));
+    }
+
+    /// An opening unification stays in its place, and its check comes after the last of them.
+    fn opening_goal(&mut self, goal: Term, flow: &mut Flow, opened: &mut Opened) {
+        let (Some(state), &[left, right]) = (flow.as_mut(), &self.args(goal)[..]) else {
+            return;
+        };
+        let cells = [left, right].map(|term| self.build(term, CLOSURE, state));
+        let result = state.unify(cells[0], cells[1]);
+        self.note_unification(result, &[left, right]);
+        let is_variable = matches!(self.arena.node(left), Node::Var(_));
+        let watched = [if is_variable { left } else { right }];
+        let kept = &watched[..usize::from(result.proof.is_none())];
+        self.check_after(kept, &watched, result.proof, opened);
+        flow.take_if(|_| !result.possible);
+    }
+}
