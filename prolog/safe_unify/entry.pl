@@ -49,8 +49,7 @@ request(0, Entry, Goal) :-
     shape(Goal, Shape),
     follow(Shape, Entry, Goal).
 request(1, Entry, Goal) :-
-    shape(Goal, Shape),
-    plan_and_follow(Shape, Entry, Goal).
+    request(0, Entry, Goal).
 request(2, Entry, Goal) :-
     plan_and_follow(none, Entry, Goal).
 request(3, Entry, Goal) :-
@@ -104,28 +103,34 @@ tabled(Mode, Goal, Start) :-
     ;   as_written(Mode, Start)
     ).
 
-same_count(Xs, Ys) :-
-    length(Xs, Count),
-    length(Ys, Count).
-
 shape(Goal, Shape) :-
-    (   term_attvars(Goal, []),
-        catch(term_singletons(Goal, Singletons), error(representation_error(_), _), fail)
-    ->  Goal =.. [_|Arguments],
-        instances(Arguments, Singletons, Instances),
+    Goal =.. [_|Arguments],
+    open_arguments(Arguments, Instances, Open, OpenInstances),
+    (   term_attvars(Open, []),
+        catch(term_singletons(Open, Singletons), error(representation_error(_), _), fail)
+    ->  open_instances(Open, Singletons, OpenInstances),
         instances_shape(Instances, Shape)
     ;   Shape = none
     ).
 
-instances([], _, []).
-instances([Argument|Arguments], Singletons, [Instance|Instances]) :-
+open_arguments([], [], [], []).
+open_arguments([Argument|Arguments], [Instance|Instances], Open, OpenInstances) :-
     (   ground(Argument)
-    ->  Instance = ground
-    ;   term_variables(Singletons-Argument, Variables),
-        \+ same_count(Singletons, Variables)
+    ->  Instance = ground,
+        open_arguments(Arguments, Instances, Open, OpenInstances)
+    ;   Open = [Argument|Others],
+        OpenInstances = [Instance|OtherInstances],
+        open_arguments(Arguments, Instances, Others, OtherInstances)
+    ).
+
+open_instances([], _, []).
+open_instances([Argument|Arguments], Singletons, [Instance|Instances]) :-
+    (   term_variables(Singletons-Argument, Variables),
+        length(Singletons, Count),
+        \+ length(Variables, Count)
     ->  Instance = any
     ;   var(Argument)
     ->  Instance = fresh
     ;   Instance = linear
     ),
-    instances(Arguments, Singletons, Instances).
+    open_instances(Arguments, Singletons, Instances).

@@ -25,7 +25,7 @@ the value that `occurs_check` has inside the call: `false` until the call falls 
     qualified(:, -).
 
 :- public
-    unknown/3, fall_back/1, expect_ground/2, expect_no_attributes/2, global_value/3,
+    unknown/3, fall_back/1, expect_ground/2, recover/2, global_value/3,
     qualify/3, shared/1, phrase_input/1, checked_memberchk/2, unify_or_raise/2, audit/4.
 
 %!  with_flag(+Value, :Goal) is nondet.
@@ -125,7 +125,10 @@ unknown(State, Open, Goal) :-
     ->  call(Goal)
     ;   is_small(Open)
     ->  term_variables(Open, Variables),
-        within(state(Mode, _), false, Goal),
+        (   is_inside_reset
+        ->  within(state(Mode, _), Goal)
+        ;   excursion(State, Mode, Goal)
+        ),
         (   ground(Variables),
             core_epoch(Epoch)
         ->  true
@@ -135,6 +138,38 @@ unknown(State, Open, Goal) :-
         call(Goal)
     ).
 
+% Does the work of within/2 at half its cost. An exception leaves the flag on, which is sound,
+% until a recovery or the end of the whole call sets it.
+excursion(State, Mode, Goal) :-
+    set_prolog_flag(occurs_check, Mode),
+    (   prolog_current_choice(Before),
+        call(Goal),
+        prolog_current_choice(After),
+        (   After == Before
+        ->  !,
+            set_flag(State)
+        ;   has_no_cleanup(After, Before, 32)
+        ->  (   set_flag(State)
+            ;   set_prolog_flag(occurs_check, Mode),
+                fail
+            )
+        ;   fall_back(State)
+        )
+    ;   set_flag(State),
+        fail
+    ).
+
+% A cleanup handler would run at a later cut, without the flag.
+has_no_cleanup(Choice, Oldest, Limit) :-
+    (   Choice == Oldest
+    ->  true
+    ;   Limit > 0,
+        \+ prolog_choice_attribute(Choice, type, catch),
+        prolog_choice_attribute(Choice, parent, Parent),
+        Left is Limit-1,
+        has_no_cleanup(Parent, Oldest, Left)
+    ).
+
 expect_ground(State, Open) :-
     (   is_small(Open),
         ground(Open)
@@ -142,9 +177,9 @@ expect_ground(State, Open) :-
     ;   fall_back(State)
     ).
 
-expect_no_attributes(State, Term) :-
-    (   term_attvars(Term, [])
-    ->  true
+recover(State, Ball) :-
+    (   term_attvars(Ball, [])
+    ->  set_flag(State)
     ;   fall_back(State)
     ).
 

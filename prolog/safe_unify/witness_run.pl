@@ -200,7 +200,7 @@ run_builtin(exact, Site, Goal) :-
 run_builtin(Mode, _, Goal) :-
     Mode = exploring(Unknown, _, _, _),
     assumable(Goal, Term),
-    unknown(Unknown, Term),
+    unknown_value(Unknown, Term),
     count_guess(Mode).
 run_builtin(Mode, Site, Goal) :-
     Mode = exploring(Unknown, _, _, OnSite),
@@ -224,11 +224,11 @@ guess(A \== B, Unknown, Guess) =>
 guess(Goal, Unknown, Guess), arithmetic_operands(Goal, Expressions) =>
     term_variables(Expressions, Variables),
     Variables \== [],
-    maplist(unknown(Unknown), Variables),
+    maplist(unknown_value(Unknown), Variables),
     Guess = maplist(small_number, Variables).
 guess(Goal, Unknown, Guess) =>
     inspects(Goal, Term, Samples),
-    unknown(Unknown, Term),
+    unknown_value(Unknown, Term),
     Guess = member(Term, Samples).
 
 small_number(Number) :-
@@ -237,9 +237,9 @@ small_number(Number) :-
 undecided(A, B, Unknown) :-
     unifiable(A, B, Bindings),
     Bindings \== [],
-    forall(member(Variable = _, Bindings), unknown(Unknown, Variable)).
+    forall(member(Variable = _, Bindings), unknown_value(Unknown, Variable)).
 
-unknown(Unknown, Term) :-
+unknown_value(Unknown, Term) :-
     var(Term),
     contains_var(Term, Unknown).
 

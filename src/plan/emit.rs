@@ -164,8 +164,8 @@ impl Writer<'_> {
             } => self.call(*variant, args, *source, goals),
             Code::Watched(_, name, args) => goals.push(self.watched(name, args)),
             Code::Recovery(ball, recovery) => {
-                if self.falls_back && !self.arena.is_ground(*ball) {
-                    goals.push(self.watched("expect_no_attributes", &[*ball]));
+                if self.falls_back {
+                    goals.push(self.watched("recover", &[*ball]));
                 }
                 self.goals(recovery, goals);
             }
