@@ -107,8 +107,8 @@ shape(Goal, Shape) :-
     Goal =.. [_|Arguments],
     open_arguments(Arguments, Instances, Open, OpenInstances),
     (   term_attvars(Open, []),
-        catch(term_singletons(Open, Singletons), error(representation_error(_), _), fail)
-    ->  open_instances(Open, Singletons, OpenInstances),
+        acyclic_term(Open)
+    ->  core_instances(Open, OpenInstances),
         instances_shape(Instances, Shape)
     ;   Shape = none
     ).
@@ -122,15 +122,3 @@ open_arguments([Argument|Arguments], [Instance|Instances], Open, OpenInstances) 
         OpenInstances = [Instance|OtherInstances],
         open_arguments(Arguments, Instances, Others, OtherInstances)
     ).
-
-open_instances([], _, []).
-open_instances([Argument|Arguments], Singletons, [Instance|Instances]) :-
-    (   term_variables(Singletons-Argument, Variables),
-        length(Singletons, Count),
-        \+ length(Variables, Count)
-    ->  Instance = any
-    ;   var(Argument)
-    ->  Instance = fresh
-    ;   Instance = linear
-    ),
-    open_instances(Arguments, Singletons, Instances).

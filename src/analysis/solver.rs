@@ -59,6 +59,11 @@ impl Instance {
         ("any", Instance::Any),
     ];
 
+    /// Its name in the interface.
+    pub fn name(self) -> &'static str {
+        Self::NAMED[self as usize].0
+    }
+
     /// What a state knows about each of some arguments.
     pub fn of(state: &State, args: &[Cell]) -> Vec<Instance> {
         let instance = |index: usize| {

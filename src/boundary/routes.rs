@@ -12,9 +12,9 @@ use swipl::prelude::{
 
 use super::ffi::check;
 use super::shapes::{arguments, inspect, Found};
-use super::MODULE;
+use super::{Bridge, MODULE};
 use crate::pace::Paces;
-use crate::routes::{Case, Route, Routes, AS_WRITTEN, INSPECT, MAX_ARITY};
+use crate::routes::{instances_of, Case, Route, Routes, AS_WRITTEN, INSPECT, MAX_ARITY};
 
 static ROUTES: Lazy<RwLock<Routes>> = Lazy::new(RwLock::default);
 
@@ -107,6 +107,18 @@ predicates! {
         route.unify(found)
     }
 
+    /// `core_instances(+Arguments, -Instances)`. term_singletons/2 would take exponential time
+    /// on shared subterms.
+    semidet fn core_instances(context, arguments, instances) {
+        let mut bridge = Bridge::default();
+        let list = bridge.read(context, arguments)?;
+        let arena = &mut bridge.arena;
+        let found = instances_of(arena, &arena.items(list).ok_or(PrologError::Failure)?);
+        let names: Vec<_> = found.into_iter().map(|instance| arena.make(instance.name(), &[])).collect();
+        let list = arena.list(&names);
+        bridge.write(context, list, instances)
+    }
+
     /// `core_is_linear(+Goal)`: Goal is small, has no attributes, and no variable repeats in it.
     semidet fn core_is_linear(_context, goal) {
         // SAFETY: the arguments of a foreign predicate are live while it runs.
@@ -147,6 +159,7 @@ pub(super) fn register() -> bool {
     // SAFETY: the function has the signature of a deterministic predicate of this arity.
     (unsafe { register_foreign_in_module(MODULE, "core_route", 3, true, None, core_route) })
         && register_core_route_of_shape_in_module(MODULE)
+        && register_core_instances_in_module(MODULE)
         && register_core_is_linear_in_module(MODULE)
         && register_core_add_route_in_module(MODULE)
         && register_core_clear_routes_in_module(MODULE)

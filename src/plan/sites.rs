@@ -152,9 +152,7 @@ impl Report<'_> {
             let (key, pattern) = (self.key_of(number), &self.solver.variants[number].pattern);
             let cells: Vec<_> = pattern.slots.iter().flatten().copied().collect();
             let names = Instance::of(pattern, &cells).into_iter();
-            let args: Vec<_> = names
-                .map(|i| self.arena.make(Instance::NAMED[i as usize].0, &[]))
-                .collect();
+            let args: Vec<_> = names.map(|i| self.arena.make(i.name(), &[])).collect();
             let head = self.arena.callable(key.name, &args);
             calls.push(qualify(self.arena, key.module, head));
         }
