@@ -46,7 +46,7 @@ check_step(Command-Expected) :-
 
 :- begin_tests(tool_docs).
 
-test(examples, forall(member(Page, ['docs/checking.md', 'docs/export.md']))) :-
+test(examples, forall(member(Page, ['README.md', 'docs/tutorial.md', 'docs/checking.md', 'docs/export.md']))) :-
     project_file(Page, File),
     file_text(File, Text),
     split_string(Text, "\n", "", Lines),
