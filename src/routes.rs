@@ -25,8 +25,8 @@ pub const AS_WRITTEN: Route = 3;
 pub struct Case {
     /// The shape, or `None` for a call that runs under the flag.
     pub shape: Option<u64>,
-    /// Whether the caller has the flag on.
-    pub flag_on: bool,
+    /// The host's key for the value of the caller's flag.
+    pub flag: usize,
 }
 
 /// The routes of all entries, which all threads share.

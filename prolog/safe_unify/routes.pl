@@ -65,9 +65,11 @@ instance_bits(any, 3).
 plan_route(Entry, Shape) :-
     \+ is_planning,
     \+ current_transaction(_),
-    (   current_prolog_flag(occurs_check, false)
-    ->  Job = plan_or_give_up(Entry, Shape, false)
-    ;   Job = within(state(false, _), plan_or_give_up(Entry, Shape, true))
+    current_prolog_flag(occurs_check, Flag),
+    Plan = plan_or_give_up(Entry, Shape, Flag),
+    (   Flag == false
+    ->  Job = Plan
+    ;   Job = within(state(false, _), Plan)
     ),
     setup_call_cleanup(start_planning, once(Job), stop_planning).
 
@@ -84,20 +86,20 @@ stop_planning :-
 planner_mutex(safe_unify_planner).
 
 % A session that was cut short has given out names for code that does not exist.
-plan_or_give_up(Entry, Shape, FlagOn) :-
+plan_or_give_up(Entry, Shape, Flag) :-
     sound_predicate(Head, Module, Entry, Settings, _),
     !,
     current_session(Settings, Epoch, Ask),
     Plan = plan(Module:Head, Entry, Settings, Epoch, Ask),
     Error = error(_, _),
-    catch(setup_call_catcher_cleanup(true, once(route_body(Shape, FlagOn, Plan, Body)), Outcome,
+    catch(setup_call_catcher_cleanup(true, once(route_body(Shape, Flag, Plan, Body)), Outcome,
                                      ( Outcome == exit -> true ; end_session(Settings) )),
           Error,
           give_up(Error, Plan, Body)),
     flag(safe_unify_routes, Count, Count+1),
     Route is Count+4,
     assertz((route(Route, Head) :- Body)),
-    core_add_route(Epoch, Entry, Shape, FlagOn, Route).
+    core_add_route(Epoch, Entry, Shape, Flag, Route).
 
 give_up(Error, plan(Module:Head, Entry, _, _, _), Body) :-
     (   is_planning_error(Error)
@@ -146,18 +148,18 @@ recorded_description(Settings, Indicator, Description) :-
     depend_on(Indicator),
     describe_loaded(Settings, Indicator, Description).
 
-route_body(none, FlagOn, Plan, Body) =>
+route_body(none, Flag, Plan, Body) =>
     Plan = plan(_:Head, Entry, settings(Mode, _), _, _),
     make_clause_sound,
     (   copy_goal(Plan, Goal)
-    ->  flagged_body(FlagOn, Mode, Goal, Body)
+    ->  flagged_body(Flag, Mode, Goal, Body)
     ;   Body = safe_unify_entry:enter_as_written(Entry, Head)
     ).
-route_body(Shape, FlagOn, Plan, Body) =>
+route_body(Shape, Flag, Plan, Body) =>
     Plan = plan(_:Head, Entry, settings(Mode, _), Epoch, _),
     Flagged = safe_unify_entry:enter_flagged(Entry, Head),
     (   version_goal(Shape, Plan, State, Goal, Effects),
-        version_body(FlagOn, Effects, State=state(false, Mode-Epoch), Goal, Flagged, Proved)
+        version_body(Flag, Effects, State=state(false, Mode-Epoch), Goal, Flagged, Proved)
     ->  (   memberchk(unseen, Effects),
             Shape > 0
         ->  Body = (no_open_globals -> Proved ; Flagged)
@@ -166,9 +168,11 @@ route_body(Shape, FlagOn, Plan, Body) =>
     ;   Body = Flagged
     ).
 
-flagged_body(false, Mode, Goal, within(state(Mode, _), false, Goal)).
-flagged_body(true, Mode, Goal,
-             (current_prolog_flag(occurs_check, Mode) -> Goal ; within(state(Mode, _), Goal))).
+flagged_body(Flag, Mode, Goal, Body) :-
+    (   Flag == Mode
+    ->  Body = Goal
+    ;   Body = within(state(Mode, _), Flag, Goal)
+    ).
 
 copy_goal(plan(Module:Head, _, _, _, Ask), Goal) :-
     functor(Head, Name, Arity),
@@ -210,11 +214,12 @@ version_goal(Shape, Plan, State, Goal, Effects) :-
 
 % Fails for code that does too little to be worth switching the flag off.
 version_body(false, Effects, State=Initial, Goal, _, Body) :-
+    !,
     (   memberchk(falls_back, Effects)
     ->  Body = (State = Initial, within(State, false, Goal))
     ;   Body = Goal
     ).
-version_body(true, Effects, State=Initial, Goal, Flagged, Body) :-
+version_body(_, Effects, State=Initial, Goal, Flagged, Body) :-
     once(( memberchk(loops, Effects) ; memberchk(unseen, Effects) )),
     (   memberchk(falls_back, Effects)
     ->  Body = (State = Initial, switch_off(3, State, Goal, Flagged))

@@ -7,7 +7,7 @@ use std::ffi::{c_int, CStr};
 use std::time::Instant;
 use swipl::fli::{self, atom_t, control_t, term_t};
 use swipl::prelude::{
-    predicates, register_foreign_in_module, PrologError, PrologResult, Term as Native,
+    predicates, register_foreign_in_module, Atom, PrologError, PrologResult, Term as Native,
 };
 
 use super::ffi::check;
@@ -22,29 +22,31 @@ thread_local! {
     static PACES: RefCell<Paces> = RefCell::default();
 }
 
-/// The names of the flags that an entry reads, each with its usual value.
-struct Flags {
-    occurs_check: [atom_t; 2],
-    sound_unification: [atom_t; 2],
+/// The atoms that an entry needs to read its flags.
+struct Atoms {
+    occurs_check: atom_t,
+    off: atom_t,
+    sound_unification: atom_t,
+    optimised: atom_t,
 }
 
-static FLAGS: Lazy<Flags> = Lazy::new(|| {
+static ATOMS: Lazy<Atoms> = Lazy::new(|| {
     // SAFETY: this is first used in a foreign predicate. The atoms stay registered for good.
     let atom = |name: &CStr| unsafe { fli::PL_new_atom(name.as_ptr()) };
-    Flags {
-        occurs_check: [c"occurs_check", c"false"].map(atom),
-        sound_unification: [c"sound_unification", c"optimised"].map(atom),
+    Atoms {
+        occurs_check: atom(c"occurs_check"),
+        off: atom(c"false"),
+        sound_unification: atom(c"sound_unification"),
+        optimised: atom(c"optimised"),
     }
 });
 
-/// This takes a fifth of the time of current_prolog_flag/2.
-fn has_value([name, value]: [atom_t; 2]) -> bool {
-    let mut current: atom_t = 0;
-    // SAFETY: for `PL_ATOM` the system writes one atom handle.
-    let found = unsafe {
-        fli::PL_current_prolog_flag(name, fli::PL_ATOM as i32, (&raw mut current).cast())
-    };
-    found != 0 && current == value
+/// The value of a flag, or 0 if it is no atom. This is five times as fast as current_prolog_flag/2.
+fn flag_value(name: atom_t) -> atom_t {
+    let mut value: atom_t = 0;
+    // SAFETY: for `PL_ATOM` the system writes one atom handle, or nothing.
+    unsafe { fli::PL_current_prolog_flag(name, fli::PL_ATOM as i32, (&raw mut value).cast()) };
+    value
 }
 
 fn number(term: &Native) -> PrologResult<usize> {
@@ -54,11 +56,12 @@ fn number(term: &Native) -> PrologResult<usize> {
 /// # Safety
 /// `goal` must be a live reference of the active engine.
 unsafe fn route(entry: usize, goal: term_t) -> PrologResult<Route> {
-    if !has_value(FLAGS.sound_unification) {
+    if flag_value(ATOMS.sound_unification) != ATOMS.optimised {
         return Ok(AS_WRITTEN);
     }
-    let flag_on = !has_value(FLAGS.occurs_check);
-    let find = |shape| ROUTES.read().find(entry, Case { shape, flag_on });
+    let flag = flag_value(ATOMS.occurs_check);
+    let flag_on = flag != ATOMS.off;
+    let find = |shape| ROUTES.read().find(entry, Case { shape, flag });
     let args = arguments(goal)?;
     if args.len() > MAX_ARITY {
         return Ok(find(None));
@@ -100,10 +103,10 @@ unsafe extern "C" fn core_route(args: term_t, _arity: c_int, _control: control_t
 predicates! {
     /// `core_route_of_shape(+Entry, +Shape, -Route)`, where Shape may be `none`.
     semidet fn core_route_of_shape(_context, entry, shape_in, route) {
-        let (entry, flag_on) = (number(entry)?, !has_value(FLAGS.occurs_check));
-        PACES.with_borrow_mut(|paces| paces.end(entry, Instant::now(), flag_on));
+        let (entry, flag) = (number(entry)?, flag_value(ATOMS.occurs_check));
+        PACES.with_borrow_mut(|paces| paces.end(entry, Instant::now(), flag != ATOMS.off));
         let shape = shape(shape_in)?;
-        let found = ROUTES.read().find(entry, Case { shape, flag_on });
+        let found = ROUTES.read().find(entry, Case { shape, flag });
         route.unify(found)
     }
 
@@ -133,11 +136,11 @@ predicates! {
         }
     }
 
-    /// `core_add_route(+Epoch, +Entry, +Shape, +FlagOn, +Route)`
-    semidet fn core_add_route(_context, epoch, entry, shape_in, flag_on, route) {
+    /// `core_add_route(+Epoch, +Entry, +Shape, +Flag, +Route)`
+    semidet fn core_add_route(_context, epoch, entry, shape_in, flag, route) {
         let (epoch, entry, shape) = (epoch.get_ex()?, number(entry)?, shape(shape_in)?);
-        let (flag_on, route) = (flag_on.get_ex()?, route.get_ex()?);
-        ROUTES.write().add(epoch, entry, Case { shape, flag_on }, route);
+        let (flag, route) = (flag.get_ex::<Atom>()?.atom_ptr(), route.get_ex()?);
+        ROUTES.write().add(epoch, entry, Case { shape, flag }, route);
         PACES.with_borrow_mut(|paces| paces.planned(entry));
         Ok(())
     }
