@@ -99,6 +99,13 @@ pub struct Variant {
     readers: Vec<Task>,
 }
 
+impl Variant {
+    /// Keeps only what callers need, once the variant is complete and its code is written.
+    pub fn forget_code(&mut self) {
+        (self.clauses, self.readers) = (Vec::new(), Vec::new());
+    }
+}
+
 /// A variant and one of its clauses.
 pub(super) type Task = (usize, usize);
 

@@ -40,6 +40,18 @@ pub fn clauses(solver: &mut Solver, arena: &mut Arena, root: usize) -> Option<Te
         }
     }
     matches!(program.resolve(first).1, Definition::Static(_)).then_some(())?;
+    // For a run, the host has seen from the version that a check is kept.
+    (!solver.options.reporting || keeps_check(solver, root)).then_some(())?;
+    let all = order
+        .iter()
+        .flat_map(|&index| &solver.program.predicates[index].clauses);
+    let terms: Vec<_> = all
+        .map(|clause| arena.app(clause.neck, &[clause.head, clause.body]))
+        .collect();
+    Some(arena.list(&terms))
+}
+
+fn keeps_check(solver: &Solver, root: usize) -> bool {
     let mut keeps_check = false;
     components(root, |number| {
         let (variant, mut callees) = (&solver.variants[number], Vec::new());
@@ -55,12 +67,5 @@ pub fn clauses(solver: &mut Solver, arena: &mut Arena, root: usize) -> Option<Te
         });
         callees
     });
-    keeps_check.then_some(())?;
-    let all = order
-        .iter()
-        .flat_map(|&index| &solver.program.predicates[index].clauses);
-    let terms: Vec<_> = all
-        .map(|clause| arena.app(clause.neck, &[clause.head, clause.body]))
-        .collect();
-    Some(arena.list(&terms))
+    keeps_check
 }

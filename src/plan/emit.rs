@@ -23,7 +23,7 @@ impl Versions {
     /// Writes what an entry still lacks. Returns `None` if it can only run under the flag.
     pub fn emit(
         &mut self,
-        solver: &Solver,
+        solver: &mut Solver,
         arena: &mut Arena,
         output: &mut Output,
         root: usize,
@@ -32,7 +32,8 @@ impl Versions {
             return None;
         }
         if !self.effects.contains_key(&root) {
-            let mut new = effects::find(solver, arena, &mut self.effects, root);
+            let found = effects::find(solver, arena, &mut self.effects, root);
+            let mut new = found.clone();
             new.retain(|number| self.effects[number].changed);
             let merged = merge::representatives(solver, arena, &self.effects, &new);
             let mut written = Vec::new();
@@ -49,6 +50,9 @@ impl Versions {
             }
             for number in written {
                 self.write(solver, arena, output, number);
+            }
+            for number in found {
+                solver.variants[number].forget_code();
             }
         }
         Some((*self.names.get(&root)?, self.effects[&root]))

@@ -195,7 +195,7 @@ impl Planner {
         let predicate = self.solver.variants[variant].predicate;
         let Some((name, effects)) =
             self.versions
-                .emit(&self.solver, arena, &mut self.output, variant)
+                .emit(&mut self.solver, arena, &mut self.output, variant)
         else {
             return Ok(Some(arena.make("none", &[])));
         };
