@@ -6,9 +6,10 @@
 //! become ground when others do.
 //!
 //! Every operation over-approximates: if a state describes some bindings before a step, the
-//! result describes the bindings after it. `tests/domain.rs` checks each one against real terms.
+//! result describes the bindings after it. `tests/domain` checks each one against real terms.
 
 mod bits;
+mod copying;
 mod pattern;
 mod returning;
 mod state;

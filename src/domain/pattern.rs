@@ -93,7 +93,9 @@ impl<'a, const N: usize> Generaliser<'a, N> {
             self.compounds.insert(cells, cell);
             return cell;
         }
-        if let Some(number) = self.origins.iter().position(|old| old.cells == cells) {
+        // One leaf is one term, but `GROUND` may stand for another term at each mention.
+        let known = self.origins.iter().position(|old| old.cells == cells);
+        if let Some(number) = known.filter(|_| !cells.contains(&Cell::GROUND)) {
             return self.output.leaves[number].cell;
         }
         let leaves: [Leaves; N] = std::array::from_fn(|s| inputs[s].leaves_of(&[cells[s]]));

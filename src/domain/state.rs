@@ -206,12 +206,6 @@ impl State {
         list
     }
 
-    /// A copy of a term, with new variables.
-    pub fn copy(&mut self, cell: Cell) -> Cell {
-        let (pattern, _) = self.project(&[(cell, super::Detail::All)]);
-        self.import(&pattern)[0]
-    }
-
     /// Adds the terms in the slots of `other`, with variables that are new here.
     pub(super) fn import(&mut self, other: &State) -> Vec<Cell> {
         let leaves: Vec<_> = other
