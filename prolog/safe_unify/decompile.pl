@@ -12,7 +12,8 @@ Argument. The frame slot of each variable tells which one that is.
 %!  compiled_clause(+Predicate, -Clause) is nondet.
 %
 %   Clause is `Location-Rule` for each clause of Predicate, a qualified most general term.
-%   Location is File:Line or `none`, and Rule has the neck `:-`, `=>` or `?=>`.
+%   Location is File:Line or `none`, and Rule has the neck `:-`, `=>` or `?=>`. A clause that
+%   cannot be read back faithfully is left out.
 
 compiled_clause(Module:Shown, Location-Rule) :-
     (   '$get_predicate_attribute'(Module:Shown, ssu, 1)
@@ -20,6 +21,7 @@ compiled_clause(Module:Shown, Location-Rule) :-
     ;   Matches = false
     ),
     '$clause'(Module:Shown, Rest, Reference, Slots),
+    \+ is_misread(Rest, Module:Shown, Reference),
     location(Reference, Location),
     (   Rest \== true,
         Shown =.. [Name|Terms],
@@ -30,6 +32,38 @@ compiled_clause(Module:Shown, Location-Rule) :-
         Body = Rest
     ),
     rule(Matches, Reference, Head, Body, Rule).
+
+% SWI-Prolog 9.0 does not show that a meta-predicate has its body in another module.
+is_misread(_, Module:Head, Reference) :-
+    '$get_predicate_attribute'(Module:Head, transparent, 1),
+    '$get_clause_attribute'(Reference, module, Module),
+    instruction(Reference, 0, Call, _),
+    ( Call = i_call(Home:Name/Arity) ; Call = i_depart(Home:Name/Arity) ),
+    Home \== Module,
+    functor(Callee, Name, Arity),
+    \+ '$get_predicate_attribute'(Module:Callee, imported, Home).
+% `( Module:(If -> Then) ; Else )` is a plain disjunction, but is shown as an if-then-else.
+is_misread(Body, _, Reference) :-
+    has_else(Body),
+    !,
+    instruction(Reference, 0, c_or(_), Next),
+    '$fetch_vm'(Reference, Next, _, First),
+    ( First = c_ifthen(_) ; First = c_softifthen(_) ).
+
+has_else((First, Second)) :- ( has_else(First) ; has_else(Second) ).
+has_else((First ; Second)) :- ( First = (_ -> _) ; First = (_ *-> _) ; has_else(First) ; has_else(Second) ).
+has_else((First -> Second)) :- ( has_else(First) ; has_else(Second) ).
+has_else((First *-> Second)) :- ( has_else(First) ; has_else(Second) ).
+has_else(\+ Goal) :- has_else(Goal).
+has_else($(Goal)) :- has_else(Goal).
+has_else(_:Goal) :- has_else(Goal).
+
+instruction(Reference, Place, Instruction, Next) :-
+    '$fetch_vm'(Reference, Place, After, Here),
+    (   Instruction = Here,
+        Next = After
+    ;   instruction(Reference, After, Instruction, Next)
+    ).
 
 location(Reference, Location) :-
     (   '$get_clause_attribute'(Reference, file, File),
