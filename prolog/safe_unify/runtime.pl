@@ -25,7 +25,7 @@ the value that `occurs_check` has inside the call: `false` until the call falls 
     qualified(:, -).
 
 :- public
-    unknown/3, fall_back/1, expect_ground/2, recover/2, global_value/3,
+    unknown/3, reporting/3, fall_back/1, expect_ground/2, recover/2, global_value/3,
     qualify/3, shared/1, phrase_input/1, checked_memberchk/2, unify_or_raise/2, audit/4.
 
 %!  with_flag(+Value, :Goal) is nondet.
@@ -123,12 +123,10 @@ unknown(State, Open, Goal) :-
     State = state(Flag, Mode-Epoch),
     (   Flag \== false
     ->  call(Goal)
-    ;   is_small(Open)
+    ;   is_small(Open),
+        \+ is_inside_reset
     ->  term_variables(Open, Variables),
-        (   is_inside_reset
-        ->  within(state(Mode, _), Goal)
-        ;   excursion(State, Mode, Goal)
-        ),
+        excursion(State, Mode, Goal),
         (   ground(Variables),
             core_epoch(Epoch)
         ->  true
@@ -138,8 +136,26 @@ unknown(State, Open, Goal) :-
         call(Goal)
     ).
 
+% A hook that has left the variables as they were, and kept none of them, has changed nothing.
+reporting(State, Open, Goal) :-
+    State = state(Flag, Mode-Epoch),
+    (   Flag == false,
+        is_small(Open),
+        \+ is_inside_reset
+    ->  term_variables(Open, Variables),
+        excursion(State, Mode, Goal),
+        (   is_most_general_term(Variables),
+            no_open_globals,
+            core_epoch(Epoch)
+        ->  true
+        ;   fall_back(State)
+        )
+    ;   fall_back(State),
+        call(Goal)
+    ).
+
 % Does the work of within/2 at half its cost. An exception leaves the flag on, which is sound,
-% until a recovery or the end of the whole call sets it.
+% until a recovery or the end of the whole call sets it. So the goals that a catcher wakes have it.
 excursion(State, Mode, Goal) :-
     set_prolog_flag(occurs_check, Mode),
     (   prolog_current_choice(Before),

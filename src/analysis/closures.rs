@@ -149,16 +149,42 @@ impl Walk<'_> {
             return self.around(goal, vec![inner]);
         }
         let mut exposure = Exposure::default();
-        let body = flow.as_mut().and_then(|state| {
-            let (inner_module, closure) = self.strip(closure, module, state, &mut exposure)?;
-            let extended = self.extend(closure, extra)?;
-            let body = self.expose_body(extended, inner_module, state, &mut exposure)?;
-            Some(qualify(self.arena, inner_module, body))
-        });
+        let body = (flow.as_mut())
+            .and_then(|state| self.called(closure, extra, module, state, &mut exposure));
         match body {
             Some(body) => self.unfolded(goal, exposure, body, module, flow),
             None => self.unknown_if_reached(goal, module, flow),
         }
+    }
+
+    /// `apply(Closure, Extra)`.
+    pub fn apply(
+        &mut self,
+        goal: Term,
+        closure: Term,
+        extra: Term,
+        module: Symbol,
+        flow: &mut Flow,
+    ) -> Option<Code> {
+        let (state, mut exposure) = (flow.as_mut()?, Exposure::default());
+        let extra = self.expose_list(extra, state, &mut exposure)?;
+        let body = self.called(closure, &extra, module, state, &mut exposure)?;
+        Some(self.unfolded(goal, exposure, body, module, flow))
+    }
+
+    /// The body that a closure with more arguments stands for.
+    fn called(
+        &mut self,
+        closure: Term,
+        extra: &[Term],
+        module: Symbol,
+        state: &mut State,
+        exposure: &mut Exposure,
+    ) -> Option<Term> {
+        let (module, closure) = self.strip(closure, module, state, exposure)?;
+        let extended = self.extend(closure, extra)?;
+        let body = self.expose_body(extended, module, state, exposure)?;
+        Some(qualify(self.arena, module, body))
     }
 
     fn extend(&mut self, closure: Term, extra: &[Term]) -> Option<Term> {
@@ -339,6 +365,9 @@ impl Walk<'_> {
             body = self.arena.make(",", &[binding, body]);
         }
         let copying = self.arena.make("copy_term_nat", &[original, copy]);
+        // The program may have a predicate of its own by that name.
+        let system = self.arena.symbol("system");
+        let copying = qualify(self.arena, system, copying);
         let body = self.arena.make(",", &[copying, body]);
         Some(self.unfolded(goal, exposure, body, module, flow))
     }

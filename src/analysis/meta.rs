@@ -73,6 +73,7 @@ impl Walk<'_> {
                     flow,
                 )
             }
+            ("apply", &[closure, list]) => self.apply(goal, closure, list, module, flow),
             (">>", _) => self.lambda(goal, module, flow),
             _ => None,
         };

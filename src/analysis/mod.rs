@@ -8,6 +8,7 @@
 //! constraint, and that no other code can reach them. Goals that could break this are tested at
 //! run time. If the test fails the call *falls back*: it finishes with the flag on.
 
+mod arguments;
 mod calls;
 mod clause;
 mod closures;

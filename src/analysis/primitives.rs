@@ -1,19 +1,14 @@
 //! Built-ins that call no goal: those with letters, and those with a rule of their own.
 
+use super::arguments::{implies_ground, only_read, only_writes};
 use super::calls::unify_outputs;
 use super::clause::{Flow, Walk, CLOSURE, DATA};
 use super::code::{Code, Finding, Risk};
-use super::program::Key;
+use super::program::{qualify, Key};
 use super::summaries::Summary;
 use crate::domain::{Cell, Shape, State, Unified};
 use crate::term::{Constant, Node, Symbol, Term};
 use smallvec::SmallVec;
-
-/// Types of `must_be/2` whose tests bind nothing: those that only ground terms have, and others.
-const GROUND_TYPES: &str = "atom atomic boolean char code chars codes text constant float ground \
-    integer nonneg positive_integer negative_integer number symbol rational string oneof between";
-const OPEN_TYPES: &str =
-    "any callable compound acyclic nonvar pair proper_list list list_or_partial_list var";
 
 /// How a goal is given back its check.
 #[derive(Clone, Copy)]
@@ -88,6 +83,15 @@ impl Walk<'_> {
             }
             Summary::Never => false,
             Summary::Hooked => return Some(self.hooked(goal, module)),
+            Summary::Reports => {
+                let open = self.open_variables(&args, state);
+                if open.is_empty() {
+                    return Some(self.hooked(goal, module));
+                }
+                self.note(Finding::Unknown { key, open: true });
+                let args = vec![self.arena.list(&open), qualify(self.arena, module, goal)];
+                return Some(Code::Watched(Risk::Unseen, "reporting", args));
+            }
             Summary::Keeps => {
                 let open = self.open_variables(&args, state);
                 let cells = self.build_all(&open, state);
@@ -147,12 +151,24 @@ impl Walk<'_> {
                 .collect()
         };
         let grounded = self.build_all(&having("g"), state);
+        // New variables that occur once close no cycle, and known structure stays as it is.
+        for (terms, is_list) in [(having("f"), false), (having("l"), true)] {
+            for mut cell in self.build_all(&terms, state) {
+                while let (Shape::Compound(_, &[_, tail]), true) = (state.shape(cell), is_list) {
+                    cell = tail;
+                }
+                if let Shape::Leaf(_) = state.shape(cell) {
+                    state.instantiate(&[cell]);
+                }
+            }
+        }
         let Some(kind) = letters.chars().find(|&letter| "psvna".contains(letter)) else {
             state.ground(&grounded);
             return Some(Code::Source(self.from(module, goal)));
         };
         let outputs = having("psvna");
-        let sources = self.build_all(&having("i"), state);
+        let mut sources = self.build_all(&having("id"), state);
+        sources.extend(letters.contains('d').then(|| state.fresh()));
         let cells = self.build_all(&outputs, state);
         let watched = match kind {
             'a' => self.cycle_witnesses(&outputs, state),
@@ -227,10 +243,29 @@ impl Walk<'_> {
                 let remedy = Remedy::Afterwards(&[term]);
                 return Some(self.checked(site, &[term, list], result, remedy, flow));
             }
+            ("dict_pairs", &[dict, tag, pairs]) => {
+                let cells = self.build_all(&args, state);
+                let sides = [state.part(&cells[..1], true), state.part(&cells[1..], true)];
+                let result = state.unify(sides[0], sides[1]);
+                let remedy = Remedy::Afterwards(&[dict]);
+                return Some(self.checked(site, &[dict, tag, pairs], result, remedy, flow));
+            }
+            // An atom is a key. A compound would be a function, which runs other code.
+            (".", &[_, key, _]) => {
+                self.atom(key, state)?;
+                return self.lettered(goal, "igp", true, module, flow);
+            }
+            ("current_prolog_flag", &[name, _]) => {
+                (self.atom(name, state)? != "occurs_check").then_some(())?;
+                return self.lettered(goal, "gg", true, module, flow);
+            }
+            ("read_term", &[.., options]) => {
+                only_read(self.arena, options).then_some(())?;
+                return self.lettered(goal, &"gaa"[3 - args.len()..], false, module, flow);
+            }
             ("copy_term" | "copy_term_nat" | "duplicate_term", &[original, copy]) => {
                 let cells = [original, copy].map(|term| self.build(term, CLOSURE, state));
-                let copied = state.copy(cells[0]);
-                let result = state.unify(cells[1], copied);
+                let result = state.copy_onto(cells[0], cells[1]);
                 return Some(self.checked(
                     site,
                     &[copy],
@@ -265,14 +300,9 @@ impl Walk<'_> {
             }
             ("format", _) => return self.format(goal, module, state),
             ("must_be" | "is_of_type", &[kind, term]) => {
-                let kind = self.arena.view(kind)?.0;
-                if GROUND_TYPES.split_whitespace().any(|name| name == kind) {
+                if implies_ground(self.arena, kind)? {
                     let cell = self.build(term, DATA, state);
                     state.assume_ground(&[cell]);
-                } else if !OPEN_TYPES.split_whitespace().any(|name| name == kind)
-                    || !self.args(args[0]).is_empty()
-                {
-                    return None;
                 }
                 true
             }
@@ -328,21 +358,11 @@ impl Walk<'_> {
     fn format(&mut self, goal: Term, module: Symbol, state: &mut State) -> Option<Code> {
         let args = self.args(goal);
         let text = self.text(args[usize::from(args.len() == 3)], state)?;
-        let mut directives = text.split('~').skip(1).filter_map(|rest| {
-            let rest = rest
-                .strip_prefix('`')
-                .map_or(rest, |fill| fill.trim_start_matches(|c| c != 't'));
-            rest.trim_start_matches(|c: char| c.is_ascii_digit() || c == '*' || c == ':')
-                .chars()
-                .next()
-        });
-        // Text after `~~` is taken for a directive here, which can only cost speed.
-        let only_writes = directives.all(|directive| "acdDefgiIknNqrRstw|+".contains(directive));
         if args.len() == 3 {
             let sink = self.text_sink(args[0], state)?;
             state.ground(&[sink]);
         }
-        Some(match only_writes {
+        Some(match only_writes(&text) {
             true => Code::Source(self.from(module, goal)),
             false => self.hooked(goal, module),
         })
@@ -353,6 +373,14 @@ impl Walk<'_> {
         let cell = self.build(sink, DATA, state);
         (state.is_ground(cell) || matches!(state.shape(cell), Shape::Compound(_, [_])))
             .then_some(cell)
+    }
+
+    fn atom(&self, term: Term, state: &mut State) -> Option<&str> {
+        let cell = self.build(term, DATA, state);
+        match state.shape(cell) {
+            Shape::Constant(symbol) => self.arena.name(symbol),
+            _ => None,
+        }
     }
 
     fn text(&self, term: Term, state: &mut State) -> Option<String> {

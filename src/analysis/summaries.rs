@@ -1,6 +1,6 @@
 //! What built-in and trusted library predicates do to their arguments.
 //!
-//! `tests/test_summaries.pl` runs every entry that has letters against the real predicate.
+//! `tests/test_summaries.pl` runs every entry against the real predicate.
 
 use once_cell::sync::Lazy;
 use rustc_hash::FxHashMap;
@@ -13,7 +13,10 @@ use rustc_hash::FxHashMap;
 /// | --- | --- |
 /// | `_` | untouched |
 /// | `g` | ground: it was, or it was unified with a ground term |
+/// | `f` | untouched, or if it was unbound, bound to a linear term of new variables |
+/// | `l` | a list; if its end was unbound, that is bound to a linear term of new variables |
 /// | `i` | untouched, and the source of the outputs below |
+/// | `d` | as `i`, together with one new variable: the tag of a dict made from a list |
 /// | `p` | unified with a term made of variables of the sources, none more often than there |
 /// | `s` | as `p`, with all of those variables |
 /// | `v` | unified with the list of the sources' variables |
@@ -34,6 +37,8 @@ pub enum Summary {
     BoundTest,
     /// It runs hooks, or unifies for a trial, but undoes all bindings. Runs with the flag on.
     Hooked,
+    /// It runs hooks that could bind its arguments but seldom do, so that is tested afterwards.
+    Reports,
     /// It never succeeds.
     Never,
     /// It keeps a reference to its arguments. Harmless if they are ground.
@@ -54,49 +59,62 @@ use Summary::*;
 /// Module, summary, names. Arities follow the names where no letters give them.
 #[rustfmt::skip]
 const TABLE: &[(&str, Summary, &str)] = &[
-    ("system", Pure(""), "repeat nl ttyflush flush_output garbage_collect abolish_all_tables seen told"),
+    ("system", Pure(""), "repeat nl ttyflush flush_output garbage_collect abolish_all_tables seen told \
+        at_end_of_stream"),
     ("system", Pure("_"), "write writeq writeln write_canonical acyclic_term cyclic_term attvar \
-        assert asserta assertz is_stream"),
+        assert asserta assertz is_stream is_most_general_term"),
     ("system", Pure("g"), "nl tab put_char get_char peek_char get_code peek_code put_code get_byte \
         put_byte peek_byte get0 get put flush_output current_output current_input set_output \
         set_input close erase get_time see tell seeing telling exists_file exists_directory \
-        at_end_of_stream nb_delete"),
-    ("system", Pure("__"), r"\== @< @> @=< @>= =@= \=@= same_term subsumes_term nb_setval"),
-    ("system", Pure("g_"), "write writeq writeln write_canonical"),
-    ("system", Pure("_g"), "assert asserta assertz variant_sha1 variant_hash"),
+        at_end_of_stream nb_delete sleep thread_self current_module set_random"),
+    ("system", Pure("__"), r"\== @< @> @=< @>= =@= \=@= same_term subsumes_term nb_setval recorda recordz"),
+    ("system", Pure("g_"), "write writeq writeln write_canonical close"),
+    ("system", Pure("_g"), "assert asserta assertz variant_sha1 variant_hash get_flag set_flag"),
+    ("system", Pure("__g"), "recorda recordz"),
     ("system", Pure("gg"), r"is < > =< >= =:= =\= succ atom_length atom_codes atom_chars char_code \
         atom_number number_codes number_chars atom_string number_string string_chars string_codes \
-        string_length string_to_atom string_lower string_upper text_to_string upcase_atom \
+        string_length string_lower string_upper text_to_string upcase_atom \
         downcase_atom name atomic_list_concat char_type code_type tab put_char get_char peek_char \
-        get_code peek_code put_code get_byte put_byte peek_byte statistics"),
-    ("system", Pure("ggg"), "between plus atom_concat string_concat text_concat string_code \
-        atomic_list_concat current_op numbervars open"),
-    ("system", Pure("gggg"), "split_string divmod nth_integer_root_and_remainder"),
-    ("system", Pure("ggggg"), "sub_atom sub_string"),
+        get_code peek_code put_code get_byte put_byte peek_byte statistics blob float_class \
+        char_conversion current_char_conversion wildcard_match file_base_name file_directory_name \
+        access_file size_file time_file getenv line_count line_position character_count \
+        stream_property set_stream set_stream_position"),
+    ("system", Pure("ggg"), "between plus atom_concat string_concat string_code \
+        atomic_list_concat current_op op numbervars open rational read_string peek_string \
+        sub_atom_icasechk file_name_extension"),
+    ("system", Pure("ggg_"), "open"),
+    ("system", Pure("gggg"), "split_string divmod nth_integer_root_and_remainder seek"),
+    ("system", Pure("ggggg"), "sub_atom sub_string read_string"),
     ("system", Pure("g__"), "compare"),
     ("system", Pure("_gg"), "flag"),
     ("system", Pure("_n"), "term_hash"),
     ("system", Pure("n"), "current_predicate"),
-    ("system", Pure("ng"), "length"),
-    ("system", Pure("ngg"), "functor compound_name_arity"),
+    ("system", Pure("gn"), "current_predicate"),
+    ("system", Pure("lg"), "length"),
+    ("system", Pure("fgg"), "functor compound_name_arity"),
     ("system", Pure("gip"), "arg $skip_list get_dict"),
+    ("system", Pure("ip"), "nonground is_dict"),
+    ("system", Pure("idp"), "put_dict"),
+    ("system", Pure("gdip"), "put_dict"),
+    ("system", Pure("pii"), "dict_create"),
     ("system", Pure("gigp"), "$seek_list"),
     ("system", Pure("_i_pg"), "$btree_find_node"),
     ("system", Pure("is"), "sort msort keysort"),
     ("system", Pure("ggip"), "sort"),
     ("system", Pure("igs"), "strip_module"),
     ("system", Pure("iv"), "term_variables"),
-    ("system", Pure("ag"), "term_to_atom"),
+    ("system", Pure("ag"), "term_to_atom term_string"),
     ("system", Pure("gaa"), "atom_to_term"),
-    ("system", Pure("aa"), "clause"),
-    ("system", Pure("aag"), "clause"),
+    ("system", Pure("aa"), "clause recorded"),
+    ("system", Pure("aag"), "clause recorded"),
     ("system", Acting("a"), "retract read"),
     ("system", Acting("ga"), "read"),
     ("system", Acting("0"), "once $"),
     ("system", Acting("g0"), "with_mutex"),
     ("system", AtomicTest, "atom/1 number/1 atomic/1 integer/1 float/1 rational/1 string/1"),
     ("system", BoundTest, "nonvar/1 compound/1 callable/1 is_list/1 is_dict/1"),
-    ("system", Hooked, "print/1 print/2 print_message/2 write_term/2 write_term/3 ?=/2"),
+    ("system", Hooked, "print/1 print/2 write_term/2 write_term/3 ?=/2"),
+    ("system", Reports, "print_message/2"),
     ("system", Never, "fail/0 false/0 throw/1"),
     ("system", Keeps, "b_setval/2"),
     ("system", Fetches, "b_getval/2 nb_getval/2"),
@@ -107,7 +125,8 @@ const TABLE: &[(&str, Summary, &str)] = &[
         compound_name_arguments/3 copy_term/2 copy_term_nat/2 duplicate_term/2 memberchk/2 \
         retractall/1 format/1 format/2 format/3 ignore/1 not/1 forall/2 findall/3 findall/4 bagof/3 \
         setof/3 catch/3 catch_with_backtrace/3 setup_call_cleanup/3 call_cleanup/2 phrase/2 \
-        phrase/3 call_dcg/3 with_output_to/2"),
+        phrase/3 call_dcg/3 with_output_to/2 apply/2 current_prolog_flag/2 read_term/2 \
+        read_term/3 dict_pairs/3 ./3"),
     ("error", Never, "type_error/2 domain_error/2 existence_error/2 existence_error/3 \
         permission_error/3 instantiation_error/1 uninstantiation_error/1 resource_error/1 \
         representation_error/1 syntax_error/1"),
@@ -117,10 +136,15 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("solution_sequences", Acting("g0"), "limit offset"),
     ("solution_sequences", Acting("0g"), "call_nth"),
     ("time", Acting("g0"), "call_with_time_limit"),
-    ("random", Pure("g"), "random random_float"),
+    ("random", Pure(""), "maybe"),
+    ("random", Pure("g"), "random maybe"),
+    ("random", Pure("pi"), "random_member"),
+    ("read_util", Pure("gg"), "read_line_to_string read_line_to_codes read_stream_to_codes"),
     ("random", Pure("ggg"), "random_between random"),
+    ("varnumbers", Pure("g"), "numbervars"),
+    ("backward_compatibility", Pure("gg"), "string_to_atom"),
     ("gensym", Pure("gg"), "gensym"),
-    ("prolog_debug", Hooked, "debug/3 assertion/1"),
+    ("prolog_debug", Reports, "debug/3 assertion/1"),
     ("prolog_listing", Hooked, "portray_clause/1 portray_clause/2"),
     ("clpfd", Constrains, r"#=/2 #\=/2 #</2 #>/2 #=</2 #>=/2 in/2 ins/2 label/1 labeling/2 \
         indomain/1 all_different/1 all_distinct/1 sum/3 scalar_product/4 #\/1 #<==>/2 #==>/2 \

@@ -1,0 +1,75 @@
+% Each trap turns on one condition of a rule for a built-in.
+:- use_module(library(clpfd)).
+:- use_module(library(debug)).
+:- use_module(library(error)).
+
+same(X, X).
+twice(p(X, X)).
+twice(none).
+holding(X, h(X)).
+holding(_, none).
+
+:- table tabled_same/2.
+tabled_same(X, X).
+
+:- dynamic fact/2, grows/2.
+fact(X, X).
+
+:- multifile user:message_hook/3, error:has_type/2, prolog:debug_print_hook/3.
+user:message_hook(trap_message(X, X), _, _).
+error:has_type(text(trap), X-X).
+prolog:debug_print_hook(trap, _, _:[X, X]).
+prolog:debug_print_hook(trap, _, [X, X]).
+:- debug(trap).
+
+trap_not_unifiable(X) :- \+ X \= f(X).
+trap_explicit_check(X) :- ( unify_with_occurs_check(X, f(X)) -> true ; X = g(X) ).
+trap_part_of_a_nonlinear_term(X) :- twice(T), arg(1, f(T), p(X, f(X))).
+trap_part_shares(X) :- holding(X, T), arg(1, f(T), Y), X = g(Y).
+trap_part_is_not_all(X) :- arg(1, f(a, X), Y), ground(Y), X = f(X).
+trap_univ(X) :- T =.. [f, X], X = T.
+trap_name_arguments(X) :- compound_name_arguments(f(X), _, [Y]), X = g(Y).
+trap_variables(X) :- holding(X, T), term_variables(T, [Y]), X = f(Y).
+trap_copy_keeps_repeats(X) :- twice(T), copy_term(T, p(X, f(X))).
+trap_duplicate_keeps_repeats(X) :- twice(T), duplicate_term(T, p(X, f(X))).
+trap_copy_keeps_a_variable(X) :- copy_term(f(X)-X, Y-X), X = Y.
+trap_copy_onto_a_kept_variable(X) :- copy_term_nat(f(X)-X, X-X).
+trap_copy_keeps_a_hidden_variable(X) :- holding(X, T), copy_term(T-X, U-X), X = g(U).
+trap_copy_at_another_position(X) :- copy_term(p(X, f(X)), p(Y, Y)), same(X, _).
+trap_functor_binds(X) :- ( X = Y ; true ), functor(X, f, 2), X = f(A, A), Y = f(B, g(B)).
+trap_length_binds_the_end(L) :- L = [_|T], length(L, 3), T = [A, A], L = [_, B, g(B)].
+trap_memberchk(X) :- memberchk(X, [f(X)]).
+trap_memberchk_extends(X) :- memberchk(X, L), L = [f(X)|_].
+trap_read_repeats(X) :- term_to_atom(p(X, f(X)), 'p(A,A)').
+trap_read_names(X) :- open_string("A.", In), read_term(In, X, [variable_names([_=f(X)])]).
+trap_read_from_input(X) :-
+    open_string("p(A,A).", In), current_input(Old),
+    setup_call_cleanup(set_input(In), read_term(p(X, f(X)), []), set_input(Old)).
+trap_dict_access(X) :- Dict = _{key:f(X)}, X = Dict.key.
+trap_dict_pairs(X) :- dict_pairs(X, tag, [key-X]).
+trap_fact(X) :- fact(X, f(X)).
+trap_fact_aliases(X) :- fact(X, Y), X = f(Y).
+trap_fact_with_shared_arguments(X) :- holding(X, T), fact(X, T).
+trap_fact_becomes_a_rule(X) :-
+    retractall(grows(_, _)), assertz((grows(A, _) :- B = f(B), A = 1)), grows(X, _), retractall(grows(_, _)).
+trap_table_aliases(X) :- tabled_same(X, Y), X = f(Y).
+trap_retractall(N) :-
+    retractall(grows(_, _)), assertz(grows(A, A)), retractall(grows(X, f(X))),
+    findall(x, retract(grows(_, _)), N).
+trap_format_calls(S) :- format(string(S), "~@", [( X = f(X) -> write(yes) ; write(no) )]).
+trap_format_after_a_fill(S) :- with_output_to(string(S), format("~`t@", [( X = f(X) -> write(yes) ; true )])).
+trap_message_hook_binds(X) :- print_message(silent, trap_message(X, Y)), X = f(Y).
+trap_debug_hook_binds(X) :- debug(trap, "~w ~w", [X, Y]), X = f(Y).
+trap_type_of_the_program(X) :- is_of_type(text(trap), X-Y), X = f(Y).
+trap_open_type(X) :- must_be(list(any), [X]), X = f(X).
+trap_global_variable(X) :- b_setval(trap, X), b_getval(trap, Y), X = f(Y), b_setval(trap, []).
+trap_destructive_update(X) :- T = f(a), setarg(1, T, X), T = f(g(X)).
+trap_unknown_goal(X) :- atom_string(Name, "same"), call(Name, X, Y), X = f(Y).
+trap_woken_goal(X) :- freeze(Go, X = f(X)), Go = now.
+trap_constraint_aliases(X) :- X #= Y + Z, T = f(X), Z = 0, \+ T = f(g(Y)), del_attrs(X), X = f(Y).
+
+same_subsumption(X) :- \+ subsumes_term(X, f(X)).
+same_flag(Value) :- current_prolog_flag(occurs_check, Value).
+same_other_flag(Value) :- current_prolog_flag(bounded, Value).
+same_format(S) :- with_output_to(string(S), format("~~p")).
+same_constrained_cycle(X) :- X #> 0, catch(X = f(X), error(Error, _), true), var(Error).

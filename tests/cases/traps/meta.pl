@@ -1,0 +1,55 @@
+% Each trap turns on one condition of a rule for a goal that calls other goals.
+:- use_module(library(aggregate)).
+:- use_module(library(lists)).
+:- use_module(library(yall)).
+
+same(X, X).
+wrap(X, f(X)).
+run(Goal) :- call(Goal).
+parse(Body, List) :- phrase(Body, List).
+call_with(Closure, X) :- call(Closure, X).
+unseen(Name, X) :- atom_string(Goal, Name), call(Goal, X).
+one(1).
+throw_frozen(_) :- freeze(X, ( Y = f(Y) -> throw(cyclic) ; true )), throw(ball(X)).
+
+trap_findall_copies_repeats(X) :- findall(p(A, A), true, [p(X, f(X))]).
+trap_findall_binds_nothing(X) :- findall(a, X = b, _), X = f(X).
+trap_findall_tail(X) :- findall(a, true, List, X), X = [List].
+trap_forall_binds_nothing(X) :- forall(X = a, true), X = f(X).
+trap_not_binds_nothing(X) :- not(not(X = a)), X = f(X).
+trap_ignore_may_fail(X) :- ignore(( X = a, one(2) )), X = f(X).
+trap_aggregate_witness(X) :- aggregate_all(max(N, p(A, A)), one(N), max(_, p(X, f(X)))).
+trap_aggregate_bag(X) :- aggregate_all(bag(p(A, A)), true, [p(X, f(X))]).
+trap_bagof_aliases_free_variables(X) :- bagof(a, same(X, Y), _), X = f(Y).
+trap_bagof_shares_with_the_bag(X) :- bagof(Y, same(X, Y), [Z]), X = f(Z).
+trap_setof_shares_between_answers(X) :- setof(N-Y, ( member(N, [1, 2]), same(Y, _) ), [_-X|_]), wrap(X, X).
+trap_bagof_leaves_the_template(X) :- same(T, X), bagof(X, one(T), _), X = f(X).
+trap_ball_has_repeats(X) :- catch(throw(p(A, A)), p(X, Y), X = f(Y)).
+trap_recovery_undoes_bindings(X) :- catch_with_backtrace(( X = a, throw(up) ), up, X = f(X)).
+trap_catcher_has_repeats(Where) :- catch(catch(throw(p(A, f(A))), p(X, X), Where = inner), _, Where = outer).
+trap_ball_wakes_a_goal(Result) :-
+    catch(( catch(unseen("throw_frozen", a), ball(a), true), Result = finite ), cyclic, Result = cyclic).
+trap_cleanup_binds(X) :- call_cleanup(true, X = Y), X = f(Y).
+trap_cleanup_unifies(X) :- setup_call_cleanup(true, true, ( Y = f(Y) -> X = yes ; X = no )).
+trap_closure(X) :- call_with(wrap(X), X).
+trap_apply(X) :- apply(wrap(X), [X]).
+trap_lambda_parameters(X) :- call([Y, f(Y)]>>true, X, X).
+trap_lambda_free_variable(X) :- Lambda = {X}/[Y]>>(Y = f(X)), call_with(Lambda, Z), X = Z.
+trap_grammar_body(X) :- parse(( [X], { true } ), [f(X)]).
+trap_grammar_rest(X) :- phrase([a], X, X).
+trap_call_dcg(X) :- call_dcg(wrap, X, X).
+
+same_cut_in_a_variable(X) :- Cut = !, run(( member(X, [1, 2]), Cut )).
+same_cut_stays_inside(X) :- member(X, [1, 2]), run(!).
+same_cut_bound_later(X) :- run(( member(X, [1, 2]), Cut = !, Cut )).
+same_condition_in_a_variable(X) :- If = ( true -> X = 1 ), ( If ; X = 2 ).
+same_condition_in_a_called_body(X) :- If = ( true -> X = 1 ), run(( If ; X = 2 )).
+same_qualified_condition(X) :- ( lists:( true -> X = 1 ) ; X = 2 ).
+same_qualified_soft_condition(X) :- ( lists:( true *-> X = 1 ) ; X = 2 ).
+same_cut_in_a_grammar_body(X) :- member(X, [1, 2]), parse(( ( [] ; [] ), ! ), []).
+same_condition_in_braces(X) :- parse(( { true -> X = 1 } ; { X = 2 } ), []).
+same_qualified_closure(X) :- call_with(lists:last([1, 2]), X).
+same_lambda_copies(X-Y) :- Lambda = [A]>>(A = X), call_with(Lambda, Y).
+same_bag_with_a_lambda(Bag) :- bagof(X, ( member(X, [1, 2]), call_with(same(X), X) ), Bag).
+same_groups_in_order(X-Y-Bag) :- bagof(Z, member(t(Y, X, Z), [t(2, a, p), t(1, b, q)]), Bag).
+same_with_one_format(S) :- with_output_to(string(S), format("~w", [x])).
