@@ -49,6 +49,10 @@ test-paper-long: all
 	PAPER_CASES=1000000 $(CARGO) test --release --locked --test paper_deciders
 	@PAPER_SCALE=20 sh tests/run.sh true "$(wildcard tests/test_paper_*.pl)" $(PROLOG)
 
+.PHONY: test-domain-long
+test-domain-long:
+	DOMAIN_CASES=50000 $(CARGO) test --release --locked --test domain
+
 # Links this directory into the user's packs, and runs an example from elsewhere.
 .PHONY: demo
 demo: all
@@ -80,6 +84,11 @@ SEED ?= 1
 .PHONY: fuzz
 fuzz: all
 	@$(PROLOG) -g fuzz -t halt tests/fuzz/fuzz.pl -- --goals=$(GOALS) --seed=$(SEED) $(FUZZ)
+
+# Drops one condition of a proof at a time, in a copy, and expects the fuzzer to notice.
+.PHONY: weaken
+weaken:
+	@$(PROLOG) -g weaken -t halt tests/weaken.pl -- $(RULES)
 
 .PHONY: bench-paper
 bench-paper: all

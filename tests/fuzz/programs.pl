@@ -59,7 +59,10 @@ random_features(Features) :-
         random_member(First, All),
         findall(Feature, ( member(Feature, All), ( Feature == First -> true ; maybe(0.15) ) ), Opaque)
     ),
-    append(Transparent, Opaque, Features).
+    (   maybe(0.3)
+    ->  Features = [aliasing|Transparent]
+    ;   append(Transparent, Opaque, Features)
+    ).
 
 random_options(Callees, Predicates, Options) :-
     (   maybe(0.15),
@@ -89,9 +92,8 @@ random_mode(Mode) :-
 
 predicate(Features, Marks, Index, Terms, Callees, [Callee|Callees]) :-
     findall(Group, ( member(Group, Features), templates(Group, _), between(1, 3, _) ), Optional),
-    Context = context{ groups:[unification, unification, unification, calls, calls, calls, control, control, tests
-                              | Optional ],
-                       callees:Callees, depth:2, marks:Marks },
+    usual_groups(Features, Optional, Groups),
+    Context = context{groups:Groups, callees:Callees, depth:2, marks:Marks},
     findall(Kind, ( member(Kind, [grammar, single_sided]), memberchk(Kind, Features), between(1, 3, _) ), Special),
     random_member(Kind, [plain, plain, plain, plain, counted, listwise|Special]),
     weighted([12-0, 10-1, 35-2, 30-3, 13-4], Arity),
@@ -102,6 +104,11 @@ predicate(Features, Marks, Index, Terms, Callees, [Callee|Callees]) :-
     ->  Terms = [(:- table(Name/Arity))|Clauses]
     ;   Terms = Clauses
     ).
+
+usual_groups([aliasing|_], Optional, [aliasing, aliasing, aliasing, aliasing, aliasing, calls|Optional]) :-
+    !.
+usual_groups(_, Optional,
+             [unification, unification, unification, calls, calls, calls, control, control, tests|Optional]).
 
 clauses(plain, Callee, Context, Clauses) :-
     weighted([45-[_], 40-[_, _], 15-[_, _, _]], Clauses),
@@ -188,7 +195,7 @@ grammar_rule(Callee, Context, (Left --> Body)) :-
     ).
 
 body(Head, Recursion, Context, Body) :-
-    (   atom(Head)
+    (   ( atom(Head) ; Context.groups = [aliasing|_] )
     ->  random_between(3, 6, Length)
     ;   weighted([18-0, 22-1, 25-2, 20-3, 15-4], Length)
     ),
@@ -204,6 +211,8 @@ body(Head, Recursion, Context, Body) :-
     random_permutation(Unordered, Middle),
     (   Middle == []
     ->  Ending = []
+    ;   Context.groups = [aliasing|_]
+    ->  Ending = [cycle, cycle, cycle]
     ;   weighted([25-[], 25-[cycle], 15-[probe], 20-[cycle, probe], 15-[cycle, cycle, probe]], Ending)
     ),
     append(Middle, Ending, Steps),
@@ -265,11 +274,19 @@ succeeding(Generator, Prefix, Pool, Goal) :-
 
 %!  admissible(+Clause) is semidet.
 %
-%   Clause has neither shape that SWI-Prolog's compiler gets wrong.
+%   Clause has neither shape that SWI-Prolog's compiler gets wrong, and suits the oracle.
 
 admissible(Clause) :-
     \+ vacuous_unification(Clause),
+    \+ delays_clause_lookup(Clause),
     \+ entangled_leading_unifications(Clause).
+
+% The oracle rewrites clause/2, which would show in residual goals.
+delays_clause_lookup(Clause) :-
+    sub_term(Delay, Clause),
+    ( subsumes_term(freeze(_, _), Delay) ; subsumes_term(when(_, _), Delay) ),
+    sub_term(Goal, Delay),
+    subsumes_term(clause(_, _), Goal).
 
 vacuous_unification(Clause) :-
     sub_term(Goal, Clause),

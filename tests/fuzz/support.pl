@@ -18,6 +18,9 @@ either(_, Y, Y).
 perhaps_same(_, _).
 perhaps_same(X, X).
 
+hidden(X, X).
+hidden(_, none).
+
 perhaps_ground(a).
 perhaps_ground(_).
 

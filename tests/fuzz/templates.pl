@@ -46,6 +46,15 @@ templates(unification,
       same($old, $term), same($term, $out), wrap($old, $out), wrap($out, $old), double($old, $out),
       double($new, $old), either($term, $term, $out), perhaps_same($old, $term), perhaps_ground($old),
       join($list, $term, $out), leaf($old, $new), siblings($old, $new, $new) ]).
+% Sharing that the analysis knows of only as a possibility, and bindings that reach through it.
+templates(aliasing,
+    [ perhaps_same($old, $new), perhaps_same($old, $old), hidden(g($old), $new), hidden(f($old, $new), $new),
+      hidden(f($new, $new), $new), hidden(f($old, $old), $new), hidden(f(X, X), $old), $old = f(X, X),
+      $old = f($new, $new), $old = g($new), $old = $old, $old = f($old, $old), double($new, $old),
+      wrap($new, $old), (hidden(f($new, $new), Y), hidden(f(X, X), Z), Y = Z),
+      (hidden(f($new, $new), Y), hidden(f(X, X), Z), Z = Y),
+      ($one_of([perhaps_same(Y, $new), hidden(g(Y), $new), either(Y, _, $new)]),
+       $one_of([Y = f(X, X), double(_, Y), Y = $term])) ]).
 templates(calls, [$call]).
 templates(control,
     [ ($goal ; $goal), ($goal ; true), (true ; $goal), ($goal, $goal ; $goal), ($goal -> $goal ; $goal),
@@ -77,6 +86,7 @@ templates(inspection,
 templates(copying,
     [ copy_term($term, $out), copy_term($old, $old), copy_term(f($old, $old), f($out, $out)),
       copy_term(X- $term, X- $out), copy_term(f(Y, Y), $term), duplicate_term($term, $out),
+      (hidden(f(X, $old), Z), copy_term(Z-X, $new-X)), (siblings($old, A, B), copy_term(A-B, $new-B)),
       copy_term_nat($term, $out), copy_term($term, $out, _) ]) :-
     X = $same_old.
 templates(collecting,

@@ -107,7 +107,10 @@ cyclic_equation(Variables, Values, Left, Right) :-
     select(Shared-Hole, Holes, OtherHoles),
     var(Shared),
     append(OtherHoles, Others, Candidates0),
-    random_permutation(Candidates0, Candidates),
+    (   maybe(0.5)                      % a repeat within the term comes first
+    ->  Candidates = Candidates0
+    ;   random_permutation(Candidates0, Candidates)
+    ),
     member(Held-Holder, Candidates),
     term_variables(Held, HeldVariables),
     contains_var(Shared, HeldVariables),

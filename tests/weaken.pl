@@ -1,0 +1,130 @@
+:- module(weaken, [weaken/0]).
+
+/** <module> Show that the tests can fail
+
+    make weaken
+    make weaken RULES="fresh_independent findall_linear"
+
+Builds a copy of the pack in which the environment variable `WEAKEN` drops one condition of one
+proof rule. For each rule it reports whether the traps and the fuzzer notice. A mismatch of the
+fuzzer counts only if it goes away once the condition is back.
+*/
+
+:- use_module(library(apply)).
+:- use_module(library(filesex)).
+:- use_module(library(lists)).
+:- use_module(library(process)).
+:- use_module(library(readutil)).
+
+scratch('target/weakened').
+patience(30000).                        % goals
+
+%   rule(?Name, ?File, ?Text, ?Weaker): in Weaker, `@` is Text and `#` holds if Name is chosen.
+rule(fresh_independent, 'domain/unify.rs', "free && independent", "free && (independent || #)").
+rule(variables_both_free, 'domain/unify.rs', "else if both_free", "else if both_free || free && #").
+rule(linear_independent, 'domain/unify.rs', "else if independent &&", "else if (independent || #) &&").
+rule(linear_one_side, 'domain/unify.rs', "(linear || leaves.linear)", "(@ || #)").
+rule(aliases_get_bound, 'domain/unify.rs', "if !both_free", "@ && !#").
+rule(holders_repeat, 'domain/unify.rs', "if !leaves.linear", "@ && !#").
+rule(repeat_aliases_own, 'domain/unify.rs', "self.relate(&own, &own);", "if !# { @ }").
+rule(repeat_aliases_other, 'domain/unify.rs', "self.relate(&other, &other);", "if !# { @ }").
+rule(sharing_spreads, 'domain/unify.rs', "self.relate(&own, &other);", "if !# { @ }").
+rule(part_shares, 'domain/state.rs', "self.relate(&part, &sharers);", "if !# { @ }").
+rule(part_not_all, 'domain/state.rs', "if exact", "@ || #").
+rule(join_free_in_both, 'domain/pattern.rs', "inputs[side].is_free(cells[side])", "@ || side > 0 && #").
+rule(pattern_repeats, 'domain/pattern.rs', "true => !own.linear", "@ && !#").
+rule(callee_aliases, 'domain/returning.rs', "self.relate(own, &reach[index]);", "if !# { @ }").
+rule(copy_keeps, 'domain/copying.rs', "self.relate(new, holders);", "if !# { @ }").
+rule(findall_linear, 'analysis/meta.rs', "state.new_term(leaves.linear", "@ || #").
+rule(ball_repeats, 'analysis/meta.rs', "&mut state), state.new_term(false", "@ || #").
+rule(fact_repeats, 'analysis/calls.rs', "let fact = state.new_term(false", "@ || #").
+rule(table_aliases, 'analysis/calls.rs', "state.entangle(&cells);", "if !# { @ }").
+rule(guard_after_fall_back, 'plan/emit.rs', "if !std::mem::take(&mut self.exposed)", "@ || #").
+
+%!  weaken is semidet.
+%
+%   Fails if the fuzzer misses a rule.
+
+weaken :-
+    current_prolog_flag(argv, Chosen),
+    (   Chosen == []
+    ->  findall(Name, rule(Name, _, _, _), Names)
+    ;   forall(member(Name, Chosen), assertion(rule(Name, _, _, _))),
+        Names = Chosen
+    ),
+    build,
+    assertion(make(none, ['test-prolog', 'TESTS=tests/test_traps.pl'], exit(0), _)),
+    exclude(is_caught, Names, Missed),
+    Missed == [].
+
+build :-
+    scratch(Scratch),
+    make_directory_path(Scratch),
+    forall(member(Part, ['.cargo', compat, prolog, src, tests]),
+           ( directory_file_path(Scratch, Part, Copy),
+             ( exists_directory(Copy) -> delete_directory_and_contents(Copy) ; true ),
+             copy_directory(Part, Copy) )),
+    forall(member(File, ['Cargo.toml', 'Cargo.lock', 'Makefile', 'build.rs', 'pack.pl']),
+           copy_file(File, Scratch)),
+    forall(rule(Name, File, Text, Weaker), add_switch(Name, File, Text, Weaker)),
+    edit('lib.rs', "pub mod term;",
+         "pub mod term;
+          fn weakened(rule: &str) -> bool {
+              static CHOSEN: std::sync::OnceLock<String> = std::sync::OnceLock::new();
+              CHOSEN.get_or_init(|| std::env::var(\"WEAKEN\").unwrap_or_default()) == rule
+          }"),
+    assertion(make(none, [all], exit(0), _)).
+
+add_switch(Name, File, Text, Weaker) :-
+    format(string(Switch), 'crate::weakened("~w")', [Name]),
+    replaced(#, Switch, Weaker, Switched),
+    replaced(@, Text, Switched, New),
+    edit(File, Text, New).
+
+replaced(Old, New, Before, After) :-
+    atomic_list_concat(Parts, Old, Before),
+    atomic_list_concat(Parts, New, After).
+
+edit(File, Old, New) :-
+    scratch(Scratch),
+    atomic_list_concat([Scratch, src, File], /, Path),
+    read_file_to_string(Path, Source, []),
+    (   atomic_list_concat([Before, After], Old, Source)
+    ->  setup_call_cleanup(open(Path, write, Out),
+                           format(Out, '~w~w~w', [Before, New, After]),
+                           close(Out))
+    ;   existence_error(single_occurrence, Old, File)
+    ).
+
+make(Rule, Arguments, Status, Lines) :-
+    scratch(Scratch),
+    process_create(path(make), ['-s', 'CARGO_TARGET_DIR=target'|Arguments],
+                   [ cwd(Scratch), environment(['WEAKEN'=Rule]), process(Process),
+                     stdin(null), stdout(pipe(Out)), stderr(pipe(Out)) ]),
+    call_cleanup(read_string(Out, _, Text), close(Out)),
+    split_string(Text, "\n", "", Lines),
+    process_wait(Process, Ending),
+    Status = Ending.
+
+is_caught(Rule) :-
+    (   make(Rule, ['test-prolog', 'TESTS=tests/test_traps.pl'], exit(0), _)
+    ->  Traps = missed
+    ;   Traps = caught
+    ),
+    format('~w~t~24|traps: ~w, ', [Rule, Traps]),
+    (   fuzzer_catches(Rule, Goals)
+    ->  format('fuzzer: caught after ~w goals~n', [Goals])
+    ;   format('fuzzer: missed~n'),
+        fail
+    ).
+
+fuzzer_catches(Rule, Goals) :-
+    patience(Most),
+    format(atom(Limit), 'GOALS=~d', [Most]),
+    make(Rule, [fuzz, Limit, 'FUZZ=--mismatches=1 --queries=20'], _, Lines),
+    append(_, [Found, Progress|_], Lines),
+    string_concat("mismatch: ", File, Found),
+    !,
+    split_string(Progress, " ", "", [Goals|_]),
+    atom_concat('FUZZ=--replay=', File, Replay),
+    make(none, [fuzz, Replay], exit(0), _).
