@@ -152,7 +152,15 @@ impl Writer<'_> {
             Code::Data(term) | Code::Constraint(term) => goals.push(*term),
             Code::Sequence(parts) => parts.iter().for_each(|part| self.goals(part, goals)),
             Code::Around(name, parts) => {
+                let first_new = self.variable_end + 1;
                 let mut args: Vec<_> = parts.iter().map(|part| self.term(part)).collect();
+                // The variables of guards must not be free in the goal of `bagof/3`.
+                if self.arena.name(*name) == Some("^") {
+                    for number in first_new..=self.variable_end {
+                        let both = [self.arena.var(number), args[0]];
+                        args[0] = self.arena.make("-", &both);
+                    }
+                }
                 if self.arena.name(*name) == Some(";") && !matches!(parts[0], Code::Around(..)) {
                     args[0] = self.not_a_condition(args[0]);
                 }

@@ -50,6 +50,7 @@ same_cut_in_a_grammar_body(X) :- member(X, [1, 2]), parse(( ( [] ; [] ), ! ), []
 same_condition_in_braces(X) :- parse(( { true -> X = 1 } ; { X = 2 } ), []).
 same_qualified_closure(X) :- call_with(lists:last([1, 2]), X).
 same_lambda_copies(X-Y) :- Lambda = [A]>>(A = X), call_with(Lambda, Y).
+same_bag_after_an_unknown_goal(Bag) :- bagof(X, A^( unseen("one", A), same(A, X) ; X = 2 ), Bag).
 same_bag_with_a_lambda(Bag) :- bagof(X, ( member(X, [1, 2]), call_with(same(X), X) ), Bag).
 same_groups_in_order(X-Y-Bag) :- bagof(Z, member(t(Y, X, Z), [t(2, a, p), t(1, b, q)]), Bag).
 same_with_one_format(S) :- with_output_to(string(S), format("~w", [x])).
