@@ -3,6 +3,7 @@
             warn_if_never_finite/1,     % +Clause
             list_never_finite/0
           ]).
+:- set_module(base(system)).
 
 /** <module> Unifications that can never succeed finitely
 

@@ -1,6 +1,8 @@
 :- module(safe_unify_decompile,
           [ compiled_clause/2           % +Predicate, -Clause
           ]).
+:- set_module(base(system)).
+:- use_module(predicates).
 
 /** <module> Read clauses back from the compiler
 
@@ -16,7 +18,7 @@ Argument. The frame slot of each variable tells which one that is.
 %   cannot be read back faithfully is left out.
 
 compiled_clause(Module:Shown, Location-Rule) :-
-    (   '$get_predicate_attribute'(Module:Shown, ssu, 1)
+    (   attribute(Module:Shown, ssu, 1)
     ->  Matches = true
     ;   Matches = false
     ),

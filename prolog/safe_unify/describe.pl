@@ -2,9 +2,12 @@
           [ describe_loaded/2,          % +Indicator, -Description
             describe_loaded/3,          % +Settings, +Indicator, -Description
             describe_library/3,         % +File, +Indicator, -Description
-            definition_stamp/2          % +Indicator, -Stamp
+            definition_stamp/2,         % +Indicator, -Stamp
+            unsettled/3                 % ?Head, ?Module, ?File
           ]).
+:- set_module(base(system)).
 :- use_module(decompile).
+:- use_module(predicates).
 :- use_module(registry).
 :- use_module(wrappers).
 
@@ -25,6 +28,13 @@ every expansion. A description is one of:
 
 %   library_file(?Module, ?File): a library that a program would autoload.
 :- dynamic library_file/2.
+
+%!  unsettled(?Head, ?Module, ?File) is nondet.
+%
+%   File is being loaded and is changing this predicate, which is `unknown` meanwhile.
+
+:- dynamic unsettled/3.
+:- volatile unsettled/3.
 
 %!  describe_loaded(+Indicator, -Description) is det.
 %!  describe_loaded(+Settings, +Indicator, -Description) is det.
@@ -147,7 +157,9 @@ describe(autoloaded(From, File), _, _, autoloaded(From)) :-
     remember_library(From, File).
 describe(nowhere, _, _, unknown).
 describe(here, Module:Head, Settings, Description) :-
-    (   sound_predicate(Head, Module, Entry, Own, Kind)
+    (   unsettled(Head, Module, _)
+    ->  Description = unknown
+    ;   sound_predicate(Head, Module, Entry, Own, Kind)
     ->  describe_sound(Kind, Module:Head, Entry, Own, Settings, Description)
     ;   module_property(Module, class(Class)),
         \+ is_analysed(Class, Module)
@@ -174,6 +186,7 @@ is_trusted(library, Module) :-
 describe_sound(Kind, Predicate, Entry, Own, Settings, Description) :-
     wrapper_names(Predicate, Names),
     (   \+ Own \= Settings,
+        has_kind(Predicate, Kind),
         sound_description(Kind, Names, Predicate, Entry, Known)
     ->  Description = Known
     ;   Description = unknown
@@ -212,14 +225,11 @@ has_only_facts(Predicate) :-
 fixed_clauses(Predicate, Clauses) :-
     attribute(Predicate, (dynamic), 0),
     attribute(Predicate, foreign, 0),
-    catch(findall(Clause, compiled_clause(Predicate, Clause), Clauses),
+    catch(without_iso(findall(Clause, compiled_clause(Predicate, Clause), Clauses)),
           error(permission_error(_, _, _), _), fail),
     Clauses \== [],
     attribute(Predicate, number_of_clauses, Count),
     length(Clauses, Count).
-
-attribute(Predicate, Name, Value) :-
-    '$get_predicate_attribute'(Predicate, Name, Value).
 
 %!  definition_stamp(+Indicator, -Stamp) is det.
 %
@@ -234,10 +244,12 @@ definition_stamp(Module:Name/Arity, Stamp) :-
     ).
 
 stamp(imported(From), _, from(From)).
-stamp(autoloaded(From, _), _, from(From)).
+stamp(autoloaded(From, _), _, autoloaded(From)).
 stamp(nowhere, _, nowhere).
 stamp(here, Module:Head, Stamp) :-
-    (   module_property(Module, class(library)),
+    (   unsettled(Head, Module, _)
+    ->  Stamp = unsettled
+    ;   module_property(Module, class(library)),
         \+ analysed_library(Module),
         \+ sound_predicate(Head, Module, _, _, _)
     ->  Stamp = library
@@ -249,6 +261,9 @@ stamp_part(Predicate, Names) :-
 stamp_part(Module:Head, Settings-Kind-Closure) :-
     sound_predicate(Head, Module, Entry, Settings, Kind),
     bypass(Entry, Closure).
+stamp_part(Predicate, Declaration-Value) :-
+    '$member'(Declaration, [meta_predicate, transparent, det, (multifile)]),
+    attribute(Predicate, Declaration, Value).
 stamp_part(Predicate, Generation-Count) :-
     attribute(Predicate, (dynamic), 0),
     attribute(Predicate, last_modified_generation, Generation),

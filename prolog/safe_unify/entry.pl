@@ -1,6 +1,7 @@
 :- module(safe_unify_entry,
           [ plan_entry/2                % +Predicate, +Instances
           ]).
+:- set_module(base(system)).
 :- use_module(foreign).
 :- use_module(registry).
 :- use_module(runtime).

@@ -3,8 +3,11 @@
             new_tag/1,                  % -Tag
             reclaim_generated/0,
             retire_generated/0,
-            optimised_file/1            % ?File
+            optimised_file/1,           % ?File
+            is_generated_source/1       % +File
           ]).
+:- set_module(base(system)).
+:- use_module(predicates).
 :- use_module(wrappers).
 :- use_module(names).
 
@@ -24,6 +27,12 @@ of the predicate that it stands for, and each clause has the file and line of it
 :- dynamic current/2.
 :- volatile current/2.
 
+%!  is_generated_source(?File) is semidet.
+%
+%   File, which does not exist, owns the generated clauses.
+
+is_generated_source(safe_unify).
+
 %!  new_tag(-Tag:integer) is det.
 %
 %   No generated predicate that exists has Tag in its name.
@@ -36,6 +45,7 @@ new_tag(Tag) :-
 %   Predicates are terms `predicate(Original, Generated, Meta, Clauses)` from the core.
 
 compile_generated(Predicates) :-
+    hide_generated_names,
     setup_call_cleanup(
         enter_compiler(Saved),
         catch(forall('$member'(Predicate, Predicates), compile_predicate(Predicate)),
@@ -68,7 +78,11 @@ compile_predicate(predicate(Original, Module:Name/Arity, Meta, Clauses)) :-
     ;   set_prolog_flag(optimise, false)
     ),
     '$set_source_module'(Module),
-    compile_clauses(Clauses, Module),
+    (   Original = _:_/Arity
+    ->  Kept = Clauses
+    ;   keep_callers(Clauses, Module, Kept)
+    ),
+    compile_clauses(Kept, Module),
     '$set_predicate_attribute'(Module:Head, (volatile), true),
     (   Meta == none
     ->  true
@@ -81,16 +95,47 @@ compile_predicate(predicate(Original, Module:Name/Arity, Meta, Clauses)) :-
 
 compile_clauses([], _).
 compile_clauses([Location-Clause|Clauses], Module) :-
+    is_generated_source(Owner),
     (   Location = _:_
     ->  Source = Location
-    ;   Source = safe_unify:0
+    ;   Source = Owner:0
     ),
-    '$record_clause'(Module:Clause, safe_unify, Source),
+    '$record_clause'(Module:Clause, Owner, Source),
     compile_clauses(Clauses, Module).
 
-is_declared_det(Module:Name/Arity) :-
-    functor(Head, Name, Arity),
-    '$get_predicate_attribute'(Module:Head, det, 1).
+% An existence error names the caller, so a last call of an undefined predicate keeps its frame.
+keep_callers([], _, []).
+keep_callers([Location-Clause|Clauses], Module, [Location-Kept|Others]) :-
+    keep_caller(Clause, Module, Kept),
+    keep_callers(Clauses, Module, Others).
+
+keep_caller(safe_unify_runtime:unknown(State, Open, Goal), Module, Kept),
+        is_undefined(Module:Goal) =>
+    Kept = (safe_unify_runtime:unknown(State, Open, Goal), true).
+keep_caller((Left ; Right), Module, Kept) =>
+    Kept = (KeptLeft ; KeptRight),
+    keep_caller(Left, Module, KeptLeft),
+    keep_caller(Right, Module, KeptRight).
+keep_caller(Sequence, Module, Kept),
+        compound(Sequence),
+        compound_name_arguments(Sequence, Name, [First, Last]),
+        memberchk(Name, [:-, =>, ?=>, ',', ->, *->]) =>
+    keep_caller(Last, Module, KeptLast),
+    Kept =.. [Name, First, KeptLast].
+keep_caller(Goal, _, Kept) =>
+    Kept = Goal.
+
+is_undefined(Qualified) :-
+    strip_module(Qualified, Module, Goal),
+    callable(Goal),
+    Goal \= _:_,
+    \+ attribute(Module:Goal, defined, 1),
+    functor(Goal, Name, Arity, _),
+    \+ '$find_library'(Module, Name, Arity, _, _).
+
+is_declared_det(Indicator) :-
+    head_indicator(Predicate, Indicator),
+    attribute(Predicate, det, 1).
 
 %!  retire_generated is det.
 %
@@ -128,10 +173,9 @@ reclaim_generated :-
     flag(safe_unify_tags, _, 0).
 
 remove(Indicator) :-
-    ignore(unwrap_predicate(Indicator, safe_unify)),
-    setup_call_cleanup(( current_prolog_flag(iso, Iso), set_prolog_flag(iso, false) ),
-                       abolish(Indicator),
-                       set_prolog_flag(iso, Iso)).
+    head_indicator(Predicate, Indicator),
+    unwrap(Predicate),
+    without_iso(abolish(Indicator)).
 
 is_only_thread :-
     thread_self(Me),

@@ -1,6 +1,7 @@
 :- module(safe_unify_inline,
           [ safe_unify/2                % ?Left, ?Right
           ]).
+:- set_module(base(system)).
 
 /** <module> Sound unification as a goal
 */

@@ -3,11 +3,16 @@
             sound_unification/1,        % +Options
             load_sound/2                % :File, +Options
           ]).
+:- set_module(base(system)).
+:- use_module(backtraces).
+:- use_module(cyclic_warning).
+:- use_module(directives).
+:- use_module(errors, []).
 :- use_module(options).
 :- use_module(sound_files).
+:- use_module(tracer, []).
 :- use_module(validity).
 :- use_module(wrappers).
-:- use_module(cyclic_warning).
 
 /** <module> Load a file soundly
 
@@ -19,8 +24,8 @@
     ?- wrap(X, X).
     false.
 
-The clauses are compiled as usual. Term expansion only watches them go by, so that each predicate
-is sound as soon as it is complete.
+The clauses are compiled as usual. This module watches the loader, so that each predicate is sound
+from its first clause on, however the load ends.
 */
 
 :- meta_predicate load_sound(:, +).
@@ -28,9 +33,14 @@ is sound as soon as it is complete.
 %   requested(?File, ?Options): load_sound/2 has loaded File, so make/0 must too.
 :- dynamic requested/2.
 
-%   inheriting(?Options): load_sound/2 is running, and is not inside a library.
-:- thread_local inheriting/1.
-:- volatile inheriting/1.
+%   inheriting(?File, ?Options): load_sound/2 is loading File.
+:- thread_local inheriting/2.
+:- volatile inheriting/2.
+
+:- dynamic is_watching_loads/0.
+:- volatile is_watching_loads/0.
+
+:- public begin_file/1, end_file/1, load_compiled/1, needs_source/1, unloaded/1.
 
 %!  sound_unification is det.
 %!  sound_unification(+Options:list) is det.
@@ -49,36 +59,40 @@ sound_unification :-
     sound_unification([]).
 
 sound_unification(Options) :-
-    must_be_sound_options(Options),
     (   prolog_load_context(source, File)
-    ->  start_sound_file(File, Options),
-        watch_loads,
-        % A .qlf file has no other end that we could see.
-        initialization(safe_unify_sound_files:finish_sound_file(File))
-    ;   throw(error(context_error(nodirective, sound_unification(Options)),
+    ->  watch_loads,
+        % A mistake in the options must not leave the file unsound.
+        start_sound_file(File, []),
+        % The .qlf file that loads this pack ends where no wrapper sees it.
+        initialization(safe_unify_sound_files:finish_sound_file(File)),
+        must_be_sound_options(Options),
+        start_sound_file(File, Options)
+    ;   must_be_sound_options(Options),
+        throw(error(context_error(nodirective, sound_unification(Options)),
                     context(_, 'use load_sound/2 to load a file soundly')))
     ).
 
 %!  load_sound(:File, +Options:list) is det.
 %
 %   Loads File as if it began with sound_unification/1, and likewise the files that it loads,
-%   except libraries. They stay sound when they are loaded again.
+%   except libraries. They stay sound when they are loaded again, until unload_file/1.
 
-load_sound(Module:Specification, Options) :-
+load_sound(Qualified, Options) :-
+    strip_module(Qualified, Module, Specification),
     must_be_sound_options(Options),
     source_path(Specification, File),
     watch_loads,
-    findall(Loaded, source_file(Loaded), Before),
     request(File, Options),
-    without_entries(Options, Inherited),
-    setup_call_cleanup(asserta(inheriting(Inherited), Reference),
-                       load_files(Module:File, [qcompile(never)]),
-                       erase(Reference)),
-    forall(( source_file(Other), \+ memberchk(Other, Before) ), adopt(Other, Inherited)).
+    findall(Option, ( '$member'(Option, Options), Option \= entry(_) ), Inherited),
+    setup_call_cleanup(asserta(inheriting(File, Inherited), Reference),
+                       load_files(Module:File, []),
+                       erase(Reference)).
 
 source_path(Specification, File) :-
     (   absolute_file_name(Specification, File,
-                           [extensions([pl, prolog, '']), access(read), file_errors(fail)]),
+                           [ extensions([pl, prolog, '', qlf]), access(read), file_errors(fail),
+                             solutions(all)
+                           ]),
         exists_file(File)
     ->  true
     ;   throw(error(existence_error(source_sink, Specification),
@@ -89,52 +103,76 @@ request(File, Options) :-
     retractall(requested(File, _)),
     assertz(requested(File, Options)).
 
-without_entries(Options, Others) :-
-    findall(Option, ( '$member'(Option, Options), Option \= entry(_) ), Others).
-
-% A file that came from its .qlf file has passed through no expansion.
-adopt(File, Options) :-
-    (   ( requested(File, _) ; is_library_file(File) ; is_sound_file(File) )
+wanted_options(File, Options) :-
+    (   inheriting(Top, Inherited)
     ->  true
-    ;   request(File, Options),
-        start_sound_file(File, Options),
-        finish_sound_file(File)
+    ;   Top = File
+    ),
+    (   Top \== File,
+        \+ is_library_file(File)
+    ->  Options = Inherited
+    ;   requested(File, Options)
+    ->  true
     ).
 
 is_library_file(File) :-
-    (   current_prolog_flag(home, Directory)
-    ;   absolute_file_name(library(.), Directory,
-                           [file_type(directory), solutions(all), file_errors(fail)])
-    ),
+    library_root(Directory),
     atom_concat(Directory, /, Prefix),
     sub_atom(File, 0, _, _, Prefix),
     !.
 
-% Succeeds only for a directive that must be rewritten.
-observe(begin_of_file, _) =>
-    prolog_load_context(source, File),
-    begin_file(File),
-    fail.
-observe(end_of_file, _) =>
-    fail.
-observe((:- Goal), Expanded) =>
-    directive(Goal, Expanded).
-observe((?- Goal), Expanded) =>
-    directive(Goal, Expanded).
-observe(Clause, _) =>
-    is_loading_sound_file(_),
-    prolog_load_context(source, File),
-    is_loading_sound_file(File),
-    note_clause(File, Clause),
-    warn_if_never_finite(Clause),
-    fail.
+library_root(Directory) :-
+    current_prolog_flag(home, Directory).
+library_root(Directory) :-
+    module_property(safe_unify_load, file(File)),
+    file_directory_name(File, Directory).
+library_root(Directory) :-
+    absolute_file_name(library(.), Directory,
+                       [file_type(directory), solutions(all), file_errors(fail)]).
 
+watch_loads :-
+    is_watching_loads,
+    !.
+watch_loads :-
+    with_mutex(safe_unify_load,
+               (   is_watching_loads
+               ->  true
+               ;   forall(loader_wrapper(Head, Wrapped, Body), wrap_built_in(Head, Wrapped, Body)),
+                   watch_definitions,
+                   watch_backtraces,
+                   assertz(is_watching_loads)
+               )).
+
+loader_wrapper('$start_consult'(File, _), Wrapped,
+               ( Wrapped, safe_unify_load:begin_file(File) )).
+loader_wrapper('$record_clause'(Clause, File, _), Wrapped,
+               ( Wrapped, safe_unify_sound_files:note_clause(File, Clause) )).
+loader_wrapper('$record_clause'(Clause, File, _, _), Wrapped,
+               ( Wrapped, safe_unify_sound_files:note_clause(File, Clause) )).
+loader_wrapper('$end_consult'(File), Wrapped,
+               ( Wrapped, safe_unify_load:end_file(File) )).
+loader_wrapper('$qlf_file'(_, Source, Chosen, Mode, Options), Wrapped,
+               (   \+ memberchk(stream(_), Options),
+                   safe_unify_load:needs_source(Source)
+               ->  Chosen = Source,
+                   Mode = compile
+               ;   Wrapped
+               )).
+loader_wrapper('$qlf_load'(_, _), Wrapped,
+               ( context_module(Module), safe_unify_load:load_compiled(Module:Wrapped) )).
+loader_wrapper(unload_file(File), Wrapped,
+               ( Wrapped, safe_unify_load:unloaded(File) )).
+
+% A .qlf file does not depend on how this process was asked to load its source.
 begin_file(File) :-
-    forget_unfinished(File),
-    (   requested(File, Options)
-    ->  start_sound_file(File, Options)
-    ;   inheriting(Options),
-        \+ is_library_file(File)
+    unsettle_if_reloading(File),
+    (   '$compilation_mode'(database)
+    ->  start_if_wanted(File)
+    ;   true
+    ).
+
+start_if_wanted(File) :-
+    (   wanted_options(File, Options)
     ->  request(File, Options),
         start_sound_file(File, Options)
     ;   true
@@ -142,76 +180,98 @@ begin_file(File) :-
 
 % This comes after every load of a source, also one that was cut short. A reload takes effect
 % only here, and in SWI-Prolog 9.0 it strips all wrappers.
-watch_loads :-
-    wrapper_names(system:'$end_consult'(_), Names),
-    memberchk(safe_unify, Names),
-    !.
-watch_loads :-
-    wrap_built_in(safe_unify, '$end_consult'(File), Wrapped,
-                  ( Wrapped, safe_unify_load:end_file(File) )).
-
 end_file(File) :-
     (   is_loading_sound_file(File)
     ->  finish_sound_file(File)
-    ;   release_file(File),
-        restore_wrappers(File),
-        (   source_file_property(File, module(Module)),
-            module_property(Module, class(library))
-        ->  check_proofs_if_changed
-        ;   check_proofs
-        )
+    ;   finish_plain_file(File)
+    ),
+    watch_backtraces.
+
+% The directives of a .qlf file would run before its predicates are sound.
+needs_source(File) :-
+    \+ file_name_extension(_, qlf, File),
+    wanted_options(File, _),
+    access_file(File, read).
+
+load_compiled(Goal) :-
+    findall(File-Count, load_count(File, Count), Before),
+    call_cleanup(once(Goal),
+                 forall(( load_count(File, Count), \+ memberchk(File-Count, Before) ),
+                        end_compiled(File))).
+
+load_count(File, Count) :-
+    source_file(File),
+    '$source_file_property'(File, load_count, Count).
+
+% A file that this one has loaded from its source has had its end.
+end_compiled(File) :-
+    (   is_loading_sound_file(File)
+    ->  finish_sound_file(File)
+    ;   wanted_options(File, Options)
+    ->  request(File, Options),
+        adopt_sound_file(File, Options)
+    ;   has_ended(File)
+    ->  true
+    ;   end_file(File)
     ).
 
-% Until a reload is over, the stamps of its predicates do not show it.
-doubt_reloaded(File) :-
-    (   prolog_load_context(reloading, true),
-        proofs_rest_on_file(File)
-    ->  withdraw_proofs
+unloaded(Specification) :-
+    (   canonical_source(Specification, File)
+    ->  retractall(requested(File, _)),
+        finish_plain_file(File)
+    ;   true
+    ),
+    check_proofs.
+
+canonical_source(Specification, File) :-
+    (   atom(Specification),
+        is_sound_file(Specification)
+    ->  File = Specification
+    ;   absolute_file_name(Specification, File,
+                           [file_type(prolog), solutions(all), file_errors(fail)]),
+        is_sound_file(File)
+    ->  true
+    ).
+
+% A saved state holds no wrapper.
+restore :-
+    (   is_sound_file(_)
+    ->  watch_loads
     ;   true
     ).
 
-directive(Goal, (:- Sound)) :-
+:- initialization(restore, restore_state).
+
+% Succeeds only for a directive that must be rewritten.
+observe(File, (:- Goal), Expanded) =>
+    sound_directive(File, Goal, Expanded).
+observe(File, (?- Goal), Expanded) =>
+    sound_directive(File, Goal, Expanded).
+observe(File, end_of_file, _) =>
+    record_catch_up(File),
+    fail.
+observe(_, Clause, _) =>
+    warn_if_never_finite(Clause),
+    fail.
+
+is_directive((:- _)).
+is_directive((?- _)).
+
+expand(Term, Expanded) :-
+    (   is_directive(Term)
+    ->  check_proofs_if_changed
+    ;   true
+    ),
+    is_loading_sound_file(_),
     prolog_load_context(source, File),
-    doubt_reloaded(File),
-    (   is_loading_sound_file(File)
-    ->  catch_up(File),
-        check_proofs_if_changed,
-        sound_directive(Goal, File, Sound),
-        Sound \== Goal
-    ;   check_proofs_if_changed,
-        fail
-    ).
-
-sound_directive(set_prolog_flag(occurs_check, Value), _, Sound) =>
-    Sound = safe_unify_sound_files:set_file_flag(Value).
-sound_directive((First, Second), File, Sound), ground(First-Second) =>
-    Sound = (SoundFirst, SoundSecond),
-    sound_directive(First, File, SoundFirst),
-    sound_directive(Second, File, SoundSecond).
-sound_directive(initialization(Goal), File, Sound) =>
-    Sound = initialization(SoundGoal),
-    sound_directive(Goal, File, SoundGoal).
-sound_directive(Goal, File, Sound), may_unify(Goal) =>
-    file_mode(File, Mode),
-    prolog_load_context(module, Module),
-    Sound = safe_unify_runtime:with_flag(Mode, Module:Goal).
-sound_directive(Goal, _, Sound) =>
-    Sound = Goal.
-
-% A declaration must stay as it is for other expansions, and a sound predicate needs no help.
-may_unify(Goal) :-
-    compound(Goal),
-    \+ ground(Goal),
-    compound_name_arity(Goal, Name, _),
-    memberchk(Name, [',', ;, ->, *->, \+, =, \=, call, once, ignore, catch, forall, findall]).
-
-:- public end_file/1.
-:- initialization(watch_loads, restore_state).
+    is_loading_sound_file(File),
+    \+ current_prolog_flag(xref, true),
+    observe(File, Term, Expanded).
 
 :- multifile system:term_expansion/4.
 :- dynamic system:term_expansion/4.
 
 system:term_expansion(Term, _, Expanded, _) :-
+    is_watching_loads,
     nonvar(Term),
-    \+ current_prolog_flag(xref, true),
-    observe(Term, Expanded).
+    expand(Term, Expanded).

@@ -1,15 +1,25 @@
 :- module(safe_unify_names,
           [ remember_name/2,            % +Generated, +Original
             forget_name/1,              % -Generated
-            original_indicator/2        % +Generated, -Original
+            original_indicator/2,       % +Generated, -Original
+            original_goal/2,            % +Generated, -Original
+            hide_generated_names/0
           ]).
+:- set_module(base(system)).
+:- use_module(wrappers).
 
 /** <module> Show the user's names in place of generated ones
 */
 
+:- set_prolog_flag(generate_debug_info, false).
+
 %   stands_for(?Name, ?Module, ?Arity, ?OriginalName, ?OriginalArity)
 :- dynamic stands_for/5.
 :- volatile stands_for/5.
+
+:- dynamic is_hiding/0.
+:- volatile is_hiding/0.
+:- public is_hidden/1.
 
 %!  remember_name(+Generated, +Original) is det.
 %
@@ -37,12 +47,17 @@ original_indicator(Name/_, Original), atom(Name) =>
 original_indicator(_, _) =>
     fail.
 
+%!  original_goal(+Generated, -Original) is semidet.
+%
+%   Both are goals, with or without a module.
+
 original_goal(Module:Generated, Original) =>
     Original = Module:Plain,
     original_goal(Generated, Plain).
 original_goal(Generated, Original), callable(Generated) =>
-    Generated =.. [Name|All],
+    functor(Generated, Name, _, _),
     stands_for(Name, _, _, OriginalName, Arity),
+    Generated =.. [_|All],
     length(Arguments, Arity),
     '$append'(Arguments, _, All),
     !,
@@ -50,64 +65,30 @@ original_goal(Generated, Original), callable(Generated) =>
 original_goal(_, _) =>
     fail.
 
-original_error(error(Formal0, Context0), Error) =>
-    Error = error(Formal, Context),
-    (   original_formal(Formal0, Formal)
-    ->  (   original_context(Context0, Context)
-        ->  true
-        ;   Context = Context0
-        )
-    ;   Formal = Formal0,
-        original_context(Context0, Context)
-    ).
-original_error(_, _) =>
+%!  hide_generated_names is det.
+%
+%   Generated predicates must live in the user's modules, but no tool or program that enumerates
+%   predicates may find them. The flag `access_level=system` shows them.
+
+hide_generated_names :-
+    is_hiding,
+    !.
+hide_generated_names :-
+    wrap_built_in(current_predicate(Indicator), ByIndicator,
+                  ( ByIndicator, \+ safe_unify_names:is_hidden(Indicator) )),
+    wrap_built_in('$syspreds':generate_current_predicate(Name, _, _), ByHead,
+                  ( ByHead, \+ safe_unify_names:is_hidden(Name/_) )),
+    assertz(is_hiding).
+
+is_hidden(_:Indicator) =>
+    is_hidden(Indicator).
+is_hidden((_:Name)/Arity) =>
+    is_hidden(Name/Arity).
+is_hidden(Name//Arity) =>
+    is_hidden(Name/Arity).
+is_hidden(Name/_), atom(Name) =>
+    stands_for(Name, _, _, _, _),
+    !,
+    current_prolog_flag(access_level, user).
+is_hidden(_) =>
     fail.
-
-original_formal(existence_error(matching_rule, Generated), Formal) =>
-    original_goal(Generated, Original),
-    Formal = existence_error(matching_rule, Original).
-original_formal(determinism_error(Generated, Declared, Found, Source), Formal) =>
-    (   original_indicator(Generated, Original)
-    ->  true
-    ;   original_goal(Generated, Original)
-    ),
-    Formal = determinism_error(Original, Declared, Found, Source).
-original_formal(_, _) =>
-    fail.
-
-original_context(context(Generated, Message), Context) =>
-    original_indicator(Generated, Original),
-    Context = context(Original, Message).
-original_context(_, _) =>
-    fail.
-
-% Only one clause of the hook is used, so this one gives the others their turn.
-:- if((current_prolog_flag(version, Version), Version >= 90108)).
-
-:- multifile prolog:prolog_exception_hook/5.
-:- dynamic prolog:prolog_exception_hook/5.
-
-add_exception_hook :-
-    asserta((prolog:prolog_exception_hook(error(Formal, Context), Error, Frame, Catcher, Debug) :-
-                original_error(error(Formal, Context), Renamed),
-                (   prolog:prolog_exception_hook(Renamed, Error, Frame, Catcher, Debug)
-                ->  true
-                ;   Error = Renamed
-                ))).
-
-:- else.
-
-:- multifile user:prolog_exception_hook/4.
-:- dynamic user:prolog_exception_hook/4.
-
-add_exception_hook :-
-    asserta((user:prolog_exception_hook(error(Formal, Context), Error, Frame, Catcher) :-
-                original_error(error(Formal, Context), Renamed),
-                (   user:prolog_exception_hook(Renamed, Error, Frame, Catcher)
-                ->  true
-                ;   Error = Renamed
-                ))).
-
-:- endif.
-
-:- add_exception_hook.

@@ -1,6 +1,7 @@
 :- module(safe_unify_options,
           [ must_be_sound_options/1     % @Options
           ]).
+:- set_module(base(system)).
 :- autoload(library(error), [must_be/2, instantiation_error/1]).
 
 /** <module> The options of sound_unification/1 and load_sound/2

@@ -5,6 +5,7 @@
             paper_proof/4,              % :Ask, +OnCycle, +Entry, -Result
             new_session/1               % -Session
           ]).
+:- set_module(base(system)).
 :- use_module(foreign).
 :- autoload(paper_modings, [occur_check_free/3]).
 :- autoload(library(apply), [maplist/3, partition/4]).

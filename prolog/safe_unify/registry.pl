@@ -2,8 +2,13 @@
           [ sound_predicate/5,          % ?Head, ?Module, ?Entry, ?Settings, ?Kind
             make_sound/2,               % +Predicate, +Settings
             make_unsound/1,             % +Predicate
+            renew_sound/1,              % +Name
+            has_kind/2,                 % +Predicate, +Kind
             bypass/2                    % +Entry, -Closure
           ]).
+:- set_module(base(system)).
+:- use_module(predicates).
+:- use_module(transactions).
 :- use_module(wrappers).
 
 /** <module> The predicates of sound files
@@ -11,6 +16,8 @@
 Their clauses stay as written, so that listing/1, clause/2, warnings and the debugger see the
 user's program. A wrapper in front of each sends a call on to code that is sound for it.
 */
+
+:- set_prolog_flag(generate_debug_info, false).
 
 %!  sound_predicate(?Head, ?Module, ?Entry:integer, ?Settings, ?Kind) is nondet.
 %
@@ -23,6 +30,12 @@ user's program. A wrapper in front of each sends a call on to code that is sound
 
 :- dynamic sound_predicate/5.
 
+%   sound_name(?Name, ?Entry): an index, as the arity that a declaration means may be unclear.
+:- dynamic sound_name/2.
+
+:- thread_local is_wrapping/0.
+:- volatile is_wrapping/0.
+
 %!  make_sound(+Predicate, +Settings) is det.
 %
 %   Wraps Predicate, a qualified most general term, unless it is already wrapped in this way.
@@ -32,27 +45,63 @@ make_sound(Module:Head, Settings) :-
     ->  (   sound_predicate(Head, Module, Entry, Settings, Kind),
             bypass(Entry, _)
         ->  true
-        ;   register(Module:Head, Settings, Kind)
+        ;   outside_transaction(register(Module:Head, Settings, Kind, Entry)),
+            show_to_transaction(sound_predicate(Head, Module, Entry, Settings, Kind))
         )
     ;   make_unsound(Module:Head)
     ).
 
-register(Module:Head, Settings, Kind) :-
-    (   clause(sound_predicate(Head, Module, Entry, _, _), true, Old)
-    ->  erase(Old)
-    ;   flag(safe_unify_entries, Entry, Entry+1)
+% Another thread may be calling the predicate, so it is never without a record.
+register(Module:Head, Settings, Kind, Entry) :-
+    (   sound_predicate(Head, Module, Entry, OldSettings, OldKind)
+    ->  (   OldSettings-OldKind == Settings-Kind
+        ->  true
+        ;   assertz(sound_predicate(Head, Module, Entry, Settings, Kind)),
+            retractall(sound_predicate(Head, Module, Entry, OldSettings, OldKind)),
+            leave_kind(OldKind, Kind, Module:Head)
+        )
+    ;   flag(safe_unify_entries, Entry, Entry+1),
+        functor(Head, Name, _),
+        assertz(sound_name(Name, Entry)),
+        assertz(sound_predicate(Head, Module, Entry, Settings, Kind))
     ),
-    assertz(sound_predicate(Head, Module, Entry, Settings, Kind)),
     \+ \+ wrap(Kind, Module:Head, Entry, Settings).
+
+% Undoing a transaction that has loaded a file takes back no static clause.
+show_to_transaction(Record) :-
+    (   call(Record)
+    ->  true
+    ;   asserta(Record)
+    ).
+
+leave_kind(Old, New, Predicate) :-
+    (   Old == tabled,
+        New \== tabled
+    ->  restore_table(Predicate)
+    ;   true
+    ).
+
+%!  renew_sound(+Name) is det.
+%
+%   Gives each sound predicate of this Name the wrapper that it needs after a declaration.
+
+renew_sound(Name) :-
+    forall(( \+ is_wrapping,
+             sound_name(Name, Entry),
+             sound_predicate(Head, Module, Entry, Settings, _)
+           ),
+           make_sound(Module:Head, Settings)).
 
 %!  make_unsound(+Predicate) is det.
 %
 %   Takes the wrapper off a predicate that is no longer in a sound file.
 
 make_unsound(Module:Head) :-
-    (   retract(sound_predicate(Head, Module, _, _, _))
-    ->  functor(Head, Name, Arity),
-        ignore(unwrap_predicate(Module:Name/Arity, safe_unify))
+    (   sound_predicate(Head, Module, Entry, _, Kind)
+    ->  unwrap(Module:Head),
+        leave_kind(Kind, none, Module:Head),
+        retractall(sound_predicate(Head, Module, Entry, _, _)),
+        retractall(sound_name(_, Entry))
     ;   true
     ).
 
@@ -72,6 +121,14 @@ bypass(Entry, Closure) :-
     '$wrapped_implementation'(Module:Head, Name, Goal),
     functor(Goal, Closure, _).
 
+%!  has_kind(+Predicate, +Kind) is semidet.
+%
+%   No declaration has changed the Kind of Predicate since it was wrapped.
+
+has_kind(Predicate, Kind) :-
+    kind(Predicate, Current),
+    Current == Kind.
+
 kind(Predicate, Kind) :-
     attribute(Predicate, defined, 1),
     \+ attribute(Predicate, imported, _),
@@ -88,9 +145,6 @@ kind(Predicate, Kind) :-
     ->  Kind = as_written
     ;   Kind = static(none)
     ).
-
-attribute(Predicate, Name, Value) :-
-    '$get_predicate_attribute'(Predicate, Name, Value).
 
 % Every library adds clauses to the system's hooks, and each would cost all proofs.
 is_open_ended(Module:Head) :-
@@ -140,19 +194,34 @@ wrap(as_written, Module:Head, _, settings(Mode, _)) :-
     wrap_with(Module:Head, Wrapped, Body).
 % Tabling suspends and resumes its worker, so the flag must be switched inside the worker.
 wrap(tabled, Module:Head, Entry, settings(Mode, _)) :-
-    functor(Head, Name, Arity),
-    ignore(unwrap_predicate(Module:Name/Arity, safe_unify)),
-    table_wrapper(Module:Head, Body0),
-    (   Body0 = safe_unify_entry:tabled(_, _, Module:Start0)
-    ->  true
-    ;   Start0 = Body0
-    ),
+    table_start(Module:Head, Start0),
     replace_worker(Start0, safe_unify_entry:enter(Entry, Head), Start),
     (   is_variant_tabling(Start)
     ->  Body = Start
     ;   Body = safe_unify_entry:tabled(Mode, Head, Module:Start)
     ),
-    '$wrap_predicate'(Module:Head, table, _, _, Body).
+    replace_table_wrapper(Module:Head, Body),
+    unwrap(Module:Head).
+
+restore_table(Predicate) :-
+    \+ \+ (   table_start(Predicate, Start0)
+          ->  '$wrapped_implementation'(Predicate, table, Clauses),
+              replace_worker(Start0, call(Clauses), Start),
+              replace_table_wrapper(Predicate, Start)
+          ;   true
+          ).
+
+replace_table_wrapper(Predicate, Body) :-
+    setup_call_cleanup(asserta(is_wrapping, Reference),
+                       '$wrap_predicate'(Predicate, table, _, _, Body),
+                       erase(Reference)).
+
+table_start(Predicate, Start) :-
+    table_wrapper(Predicate, Body),
+    (   Body = safe_unify_entry:tabled(_, _, _:Inner)
+    ->  Start = Inner
+    ;   Start = Body
+    ).
 
 % Body gives the meta-arguments of Head their module, and runs Goal.
 qualifying(Module:Head, Qualified, Goal, (context_module(Caller), Body)) :-
@@ -196,8 +265,10 @@ replace_worker(Start0, Worker, Start) =>
     Start0 =.. [Name, Closure, Variant, _|Rest],
     Start =.. [Name, Closure, Variant, Worker|Rest].
 
-% A saved state holds no wrapper of ours.
+% A saved state holds no wrapper and no counter.
 rewrap_all :-
+    forall(( sound_name(_, Entry), get_flag(safe_unify_entries, Next), Next =< Entry ),
+           flag(safe_unify_entries, _, Entry+1)),
     forall(sound_predicate(Head, Module, _, Settings, _), make_sound(Module:Head, Settings)).
 
 :- initialization(rewrap_all, restore_state).

@@ -1,6 +1,8 @@
 :- module(safe_unify_resets,
           [ is_inside_reset/0
           ]).
+:- set_module(base(system)).
+:- use_module(transactions).
 :- use_module(wrappers).
 
 /** <module> Is there a reset/3 that a shift/1 could reach?
@@ -31,7 +33,7 @@ bodies_are_interpreted :-
 await_first_reset :-
     (   bodies_are_interpreted
     ->  true
-    ;   wrap_built_in(safe_unify, reset(Goal, Ball, Rest), _,
+    ;   wrap_built_in(reset(Goal, Ball, Rest), _,
                       ( context_module(Module),
                         safe_unify_resets:first_reset(Module:Goal, Ball, Rest)
                       )),
@@ -40,8 +42,9 @@ await_first_reset :-
 
 first_reset(Goal, Ball, Rest) :-
     with_mutex(safe_unify_resets,
-               ( retractall(no_reset_yet),
-                 ignore(unwrap_predicate(system:reset/3, safe_unify))
+               ( outside_transaction(retractall(no_reset_yet)),
+                 retractall(no_reset_yet),
+                 unwrap(system:reset(_, _, _))
                )),
     reset(Goal, Ball, Rest).
 

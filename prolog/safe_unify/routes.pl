@@ -3,6 +3,7 @@
             plan_route/2,               % +Entry, +Shape
             instances_shape/2           % ?Instances, ?Shape
           ]).
+:- set_module(base(system)).
 :- use_module(foreign).
 :- use_module(registry).
 :- use_module(runtime).

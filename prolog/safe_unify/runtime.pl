@@ -5,6 +5,7 @@
             without_flag/2,             % +State, :Goal
             no_open_globals/0
           ]).
+:- set_module(base(system)).
 :- use_module(foreign).
 :- use_module(resets).
 :- use_module(sound_clause).

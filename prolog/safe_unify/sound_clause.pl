@@ -1,6 +1,7 @@
 :- module(safe_unify_sound_clause,
           [ make_clause_sound/0
           ]).
+:- set_module(base(system)).
 :- use_module(wrappers).
 
 /** <module> Make clause/2,3 honour the flag
@@ -32,7 +33,7 @@ make_clause_sound :-
                )).
 
 wrap(Head) :-
-    wrap_built_in(safe_unify, Head, Wrapped,
+    wrap_built_in(Head, Wrapped,
                   (   current_prolog_flag(occurs_check, false)
                   ->  Wrapped
                   ;   context_module(Module),

@@ -1,52 +1,75 @@
 :- module(safe_unify_sound_files,
           [ start_sound_file/2,         % +File, +Options
+            adopt_sound_file/2,         % +File, +Options
             is_loading_sound_file/1,    % ?File
-            is_sound_file/1,            % +File
+            is_sound_file/1,            % ?File
+            has_ended/1,                % +File
             file_mode/2,                % +File, -Mode
-            note_clause/2,              % +File, +Clause
             catch_up/1,                 % +File
             finish_sound_file/1,        % +File
-            release_file/1,             % +File
-            restore_wrappers/1,         % +File
-            forget_unfinished/1         % +File
+            finish_plain_file/1         % +File
           ]).
-:- use_module(registry).
+:- set_module(base(system)).
 :- use_module(entry).
 :- use_module(generated).
+:- use_module(predicates).
+:- use_module(registry).
 :- use_module(validity).
 
 /** <module> Which predicates of a file are sound, while it loads and afterwards
 */
 
-%   loading(?File, ?FirstLine, ?Settings, ?Entries)
-%   latest(?File, ?Predicate): the predicate of the last clause, which is not wrapped yet.
-:- thread_local loading/4, latest/2.
-:- volatile loading/4, latest/2.
+:- set_prolog_flag(generate_debug_info, false).
 
-%   sound_file(?File, ?Predicates)
-:- dynamic sound_file/2.
+%   loading(?File, ?Settings, ?Entries)
+%   earlier(?Head, ?Module, ?File, ?Count): so many clauses came before the directive.
+%   latest(?File, ?Predicate): the predicate of the last clause.
+%   looked_at(?File, ?Count): catch_up/1 has seen so many predicates.
+:- thread_local loading/3, earlier/4, latest/2, looked_at/2.
+:- volatile loading/3, earlier/4, latest/2, looked_at/2.
 
-:- public set_file_flag/1.
+%   sound_file(?File, ?LoadCount)
+%   sound_part(?Head, ?Module, ?File)
+:- dynamic sound_file/2, sound_part/3.
+
+:- public note_clause/2, catch_up/0.
 
 %!  start_sound_file(+File, +Options) is det.
 %
 %   The rest of File, which is being loaded, is sound. Options add to those given earlier.
 
 start_sound_file(File, Options) :-
-    (   retract(loading(File, Line, Settings0, Entries0))
+    (   loading(File, _, _)
     ->  true
-    ;   current_line(File, Line),
-        Settings0 = settings(true, run),
+    ;   file_predicates(File, Predicates),
+        forall(( '$member'(Module:Head, Predicates),
+                 attribute(Module:Head, number_of_clauses, Count),
+                 Count > 0
+               ),
+               assertz(earlier(Head, Module, File, Count)))
+    ),
+    add_options(File, Options).
+
+%!  adopt_sound_file(+File, +Options) is det.
+%
+%   All of File, which has been loaded, is sound.
+
+adopt_sound_file(File, Options) :-
+    add_options(File, Options),
+    finish_sound_file(File).
+
+add_options(File, Options) :-
+    (   retract(loading(File, Settings0, Entries0))
+    ->  true
+    ;   Settings0 = settings(true, run),
         Entries0 = []
     ),
     apply_options(Options, Settings0, Settings),
     findall(Entry, '$member'(entry(Entry), Options), Entries, Entries0),
-    assertz(loading(File, Line, Settings, Entries)).
-
-current_line(File, Line) :-
-    (   source_location(File, Known)
-    ->  Line = Known
-    ;   Line = 0
+    assertz(loading(File, Settings, Entries)),
+    (   Settings == Settings0
+    ->  true
+    ;   retractall(looked_at(File, _))
     ).
 
 apply_options(Options, settings(Mode0, Purpose0), settings(Mode, Purpose)) :-
@@ -60,112 +83,115 @@ option_value(Name, Options, Meanings, Default, Meaning) :-
     ;   Meaning = Default
     ).
 
-% Stands for the directive set_prolog_flag(occurs_check, Value). A sound file stays sound.
-set_file_flag(Value) :-
-    (   atom(Value),
-        memberchk(Value-Options, [true-[on_cycle(fail)], error-[on_cycle(error)], false-[]])
-    ->  forall(( prolog_load_context(source, File), is_loading_sound_file(File) ),
-               start_sound_file(File, Options))
-    ;   set_prolog_flag(occurs_check, Value)
-    ).
-
 %!  is_loading_sound_file(?File) is semidet.
 
 is_loading_sound_file(File) :-
-    loading(File, _, _, _),
+    loading(File, _, _),
     !.
 
-%!  is_sound_file(+File) is semidet.
+%!  is_sound_file(?File) is semidet.
 
 is_sound_file(File) :-
-    sound_file(File, _).
+    sound_file(File, _),
+    !.
+
+%!  has_ended(+File) is semidet.
+%
+%   The latest load of File was sound, and is over.
+
+has_ended(File) :-
+    '$source_file_property'(File, load_count, Count),
+    sound_file(File, Count).
 
 %!  file_mode(+File, -Mode) is semidet.
 %
 %   Mode is the value of the flag that File, which is being loaded, stands in for.
 
 file_mode(File, Mode) :-
-    loading(File, _, settings(Mode, _), _).
+    loading(File, settings(Mode, _), _).
 
-%!  note_clause(+File, +Clause) is det.
-%
-%   Clause is about to be compiled, so the predicate before it may be complete.
-
+% The system has compiled Clause for File. An expansion may call it before the next term is read.
 note_clause(File, Clause) :-
-    '$current_source_module'(Module),
-    (   clause_predicate(Clause, Module, Predicate),
-        \+ latest(File, Predicate)
-    ->  catch_up(File),
-        assertz(latest(File, Predicate))
+    (   loading(File, Settings, _)
+    ->  '$current_source_module'(Module),
+        clause_predicate(Clause, Module, Predicate),
+        doubt_growing(File, Predicate),
+        (   latest(File, Predicate)
+        ->  true
+        ;   retractall(latest(File, _)),
+            assertz(latest(File, Predicate)),
+            make_sound(Predicate, Settings)
+        )
+    ;   \+ is_generated_source(File),
+        has_proofs
+    ->  '$current_source_module'(Module),
+        clause_predicate(Clause, Module, Predicate),
+        doubt_growing(File, Predicate)
     ;   true
     ).
-
-clause_predicate(Module:Clause, _, Predicate) =>
-    atom(Module),
-    clause_predicate(Clause, Module, Predicate).
-clause_predicate((Head :- _), Module, Predicate) =>
-    clause_predicate(Head, Module, Predicate).
-clause_predicate((Head => _), Module, Predicate) =>
-    clause_predicate(Head, Module, Predicate).
-clause_predicate((Head, _), Module, Predicate) =>
-    clause_predicate(Head, Module, Predicate).
-clause_predicate((Head --> _), Module0, Predicate) =>
-    clause_predicate(Head, Module0, Module:Name/Arity0),
-    Arity is Arity0+2,
-    Predicate = Module:Name/Arity.
-clause_predicate(Head, Module, Predicate) =>
-    callable(Head),
-    functor(Head, Name, Arity, _),
-    Predicate = Module:Name/Arity.
 
 %!  catch_up(+File) is det.
 %
-%   Makes the predicate of the last clause sound, so that a directive may call it, and so that
-%   a load that is cut short leaves nothing unsound.
+%   Makes the predicates so far sound, also those that are only declared, for a directive to call.
 
 catch_up(File) :-
-    (   retract(latest(File, Module:Name/Arity)),
-        loading(File, _, Settings, _),
-        functor(Head, Name, Arity),
-        '$c_current_predicate'(_, Module:Head)
-    ->  make_sound(Module:Head, Settings)
-    ;   true
-    ).
+    loading(File, Settings, _),
+    !,
+    '$source_file_predicates'(File, All),
+    length(All, Count),
+    (   retract(looked_at(File, Seen))
+    ->  true
+    ;   Seen = 0
+    ),
+    assertz(looked_at(File, Count)),
+    NewCount is max(0, Count-Seen),
+    length(New, NewCount),
+    '$append'(New, _, All),
+    !,
+    forall(( '$member'(Given, New),
+             strip_module(user:Given, Module, Head),
+             \+ is_earlier(File, Module:Head)
+           ),
+           make_sound(Module:Head, Settings)).
+catch_up(_).
+
+% A directive of a .qlf file, which may have been moved since it was made.
+catch_up :-
+    forall(prolog_load_context(source, File),
+           ( retractall(looked_at(File, _)), catch_up(File) )),
+    check_proofs_if_changed.
+
+is_earlier(File, Module:Head) :-
+    earlier(Head, Module, File, Count),
+    attribute(Module:Head, number_of_clauses, Now),
+    Now =< Count.
 
 %!  finish_sound_file(+File) is det.
 %
-%   Makes all the predicates sound, those that expansions added too, and plans the entries.
+%   Makes all the predicates of File sound with the final options, and plans the entries.
 
 finish_sound_file(File) :-
-    (   loading(File, Line, Settings, Entries)
-    ->  findall(Predicate, sound_part(File, Line, Predicate), Predicates),
-        forall('$member'(Predicate, Predicates), make_sound(Predicate, Settings)),
-        forget_unfinished(File),
-        replace_predicates(File, Predicates),
+    (   loading(File, Settings, Entries)
+    ->  file_predicates(File, All),
+        findall(Predicate, ( '$member'(Predicate, All), \+ is_earlier(File, Predicate) ), Sound),
+        forall('$member'(Predicate, Sound), make_sound(Predicate, Settings)),
+        forget_loading(File),
+        replace_parts(File, Sound),
+        '$source_file_property'(File, load_count, Count),
+        assertz(sound_file(File, Count)),
         note_optimisation(File),
+        settle(File),
         check_proofs,
-        forall(expected_call(Entries, Predicates, Predicate, Instances),
+        forall(expected_call(Entries, File, Predicate, Instances),
                plan_entry(Predicate, Instances))
     ;   true
     ).
 
-sound_part(File, FirstLine, Module:Head) :-
-    '$source_file_predicates'(File, Predicates),
-    '$member'(Qualified, Predicates),
-    strip_module(user:Qualified, Module, Head),
-    \+ is_defined_before(Module:Head, File, FirstLine).
-
-is_defined_before(Predicate, File, FirstLine) :-
-    FirstLine > 0,
-    Predicate = Module:Head,
-    \+ sound_predicate(Head, Module, _, _, _),
-    '$get_predicate_attribute'(Predicate, number_of_clauses, Count),
-    Count > 0,
-    forall(nth_clause(Predicate, _, Reference),
-           (   clause_property(Reference, file(File)),
-               clause_property(Reference, line_count(Line)),
-               Line < FirstLine
-           )).
+forget_loading(File) :-
+    retractall(loading(File, _, _)),
+    retractall(earlier(_, _, File, _)),
+    retractall(latest(File, _)),
+    retractall(looked_at(File, _)).
 
 note_optimisation(File) :-
     retractall(optimised_file(File)),
@@ -174,37 +200,16 @@ note_optimisation(File) :-
     ;   true
     ).
 
-replace_predicates(File, Predicates) :-
-    (   retract(sound_file(File, Old))
-    ->  indicators(Old, OldSet),
-        indicators(Predicates, NewSet),
-        '$expand':ord_subtract(OldSet, NewSet, Gone),
-        forall('$member'(Indicator, Gone), release(Indicator))
-    ;   true
-    ),
-    (   Predicates == []
-    ->  true
-    ;   assertz(sound_file(File, Predicates))
-    ).
-
-indicators(Predicates, Set) :-
-    findall(Module:Name/Arity,
-            ( '$member'(Module:Head, Predicates), functor(Head, Name, Arity) ),
-            Indicators),
-    sort(Indicators, Set).
-
 % A multifile predicate may have clauses in another sound file.
-release(Module:Name/Arity) :-
-    functor(Head, Name, Arity),
-    (   '$get_predicate_attribute'(Module:Head, (multifile), 1),
-        sound_file(_, Predicates),
-        memberchk(Module:Head, Predicates)
-    ->  true
-    ;   make_unsound(Module:Head)
-    ).
+replace_parts(File, Predicates) :-
+    retractall(sound_file(File, _)),
+    findall(Module:Head, retract(sound_part(Head, Module, File)), Old),
+    forall('$member'(Module:Head, Predicates), assertz(sound_part(Head, Module, File))),
+    forall(( '$member'(Module:Head, Old), \+ sound_part(Head, Module, _) ),
+           make_unsound(Module:Head)).
 
 % Calls whose shape is known now. Others are planned when they are first made.
-expected_call(Entries, Predicates, Module:Head, Instances) :-
+expected_call(Entries, File, Module:Head, Instances) :-
     '$member'(Entry, Entries),
     (   Entry = Module:Pattern
     ->  true
@@ -213,47 +218,49 @@ expected_call(Entries, Predicates, Module:Head, Instances) :-
     Pattern =.. [Name|Instances],
     length(Instances, Arity),
     functor(Head, Name, Arity),
-    (   memberchk(Module:Head, Predicates)
+    (   sound_part(Head, Module, File)
     ->  true
-    ;   print_message(warning, safe_unify(no_such_entry(Name/Arity))),
+    ;   print_message(warning, safe_unify(no_such_entry(Name/Arity, File))),
         fail
     ).
-expected_call(_, Predicates, Module:Name, []) :-
-    '$member'(Module:Name, Predicates),
+expected_call(_, File, Module:Name, []) :-
+    sound_part(Name, Module, File),
     atom(Name),
     (   module_property(Module, file(_))
-    ->  '$get_predicate_attribute'(Module:Name, exported, 1)
+    ->  attribute(Module:Name, exported, 1)
     ;   true
     ).
 
-%!  release_file(+File) is det.
+%!  finish_plain_file(+File) is det.
 %
-%   File has been loaded without the directive, so its predicates are ordinary again.
+%   File has been loaded without the directive, or unloaded. Its own predicates are ordinary, but
+%   one that it shares with a sound file stays sound.
 
-release_file(File) :-
-    (   sound_file(File, _)
-    ->  replace_predicates(File, []),
-        check_proofs
-    ;   true
-    ).
-
-%!  restore_wrappers(+File) is det.
-%
-%   File is not sound, but may have added to a predicate that is.
-
-restore_wrappers(File) :-
-    forall(( sound_part(File, 0, Module:Head),
+finish_plain_file(File) :-
+    file_predicates(File, Predicates),
+    forall(( '$member'(Module:Head, Predicates),
              sound_predicate(Head, Module, _, Settings, _)
            ),
-           make_sound(Module:Head, Settings)).
+           take_over(Module:Head, File, Settings)),
+    replace_parts(File, []),
+    settle(File),
+    (   '$source_file_property'(File, load_count, 1),
+        source_file_property(File, module(Library)),
+        module_property(Library, class(library))
+    ->  check_proofs_if_changed
+    ;   check_proofs
+    ).
 
-%!  forget_unfinished(+File) is det.
-
-forget_unfinished(File) :-
-    retractall(loading(File, _, _, _)),
-    retractall(latest(File, _)).
+take_over(Module:Head, File, Settings) :-
+    (   attribute(Module:Head, (multifile), 0),
+        attribute(Module:Head, (dynamic), 0),
+        '$source_file'(Module:Head, File)
+    ->  retractall(sound_part(Head, Module, _)),
+        make_unsound(Module:Head)
+    ;   make_sound(Module:Head, Settings)
+    ).
 
 :- multifile prolog:message//1.
 
-prolog:message(safe_unify(no_such_entry(Indicator))) -->
-    [ 'safe_unify: the entry ~q is not defined in this file.'-[Indicator] ].
+prolog:message(safe_unify(no_such_entry(Indicator, File))) -->
+    [ 'safe_unify: the entry ~q is not defined in the sound part of ~w.'-[Indicator, File] ].

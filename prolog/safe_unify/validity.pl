@@ -1,15 +1,20 @@
 :- module(safe_unify_validity,
           [ depend_on/1,                % +Indicator
+            has_proofs/0,
             watch_definitions/0,
             check_proofs/0,
             check_proofs_if_changed/0,
             withdraw_proofs/0,
-            proofs_rest_on_file/1       % +File
+            doubt_growing/2,            % +File, +Predicate
+            unsettle_if_reloading/1,    % +File
+            settle/1                    % +File
           ]).
+:- set_module(base(system)).
 :- use_module(foreign).
 :- use_module(describe).
 :- use_module(generated).
-:- use_module(names).
+:- use_module(predicates).
+:- use_module(registry).
 :- use_module(wrappers).
 
 /** <module> A proof never outlives its ground
@@ -21,10 +26,11 @@ and at the end of a file, and after each built-in that can change a static predi
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- dynamic stamped/2, module_generation/2, is_watching/0.
-:- volatile stamped/2, module_generation/2, is_watching/0.
+%   stamped(?Name, ?Arity, ?Module, ?Stamp)
+:- dynamic stamped/4, module_generation/2, is_watching/0.
+:- volatile stamped/4, module_generation/2, is_watching/0.
 
-:- public after/2.
+:- public after/2, after_import/1, first_clause/2.
 
 %!  depend_on(+Indicator) is det.
 %
@@ -35,7 +41,25 @@ depend_on(Module:Name/Arity) :-
     ->  true
     ;   note_module(Module),
         definition_stamp(Module:Name/Arity, Stamp),
-        assertz(stamped(Module:Name/Arity, Stamp))
+        assertz(stamped(Name, Arity, Module, Stamp)),
+        (   Stamp = autoloaded(_)
+        ->  await_first_clause(Module:Name/Arity)
+        ;   true
+        )
+    ).
+
+% Until it is called, an assert can give the name of a library predicate to the program.
+await_first_clause(Indicator) :-
+    prolog_unlisten(Indicator, first_clause),
+    prolog_listen(Indicator, first_clause).
+
+first_clause(_, Reference) :-
+    (   blob(Reference, clause),
+        '$get_clause_attribute'(Reference, predicate_indicator, Qualified),
+        strip_module(user:Qualified, Module, Name/Arity),
+        stamped(Name, Arity, Module, autoloaded(_))
+    ->  withdraw_proofs
+    ;   true
     ).
 
 note_module(Module) :-
@@ -51,94 +75,161 @@ generation(Module, Generation) :-
     ;   Generation = none
     ).
 
+%!  has_proofs is semidet.
+
+has_proofs :-
+    \+ \+ module_generation(_, _).
+
 %!  check_proofs is det.
 %!  check_proofs_if_changed is det.
 %
 %   Withdraws the proofs if a stamp has changed. The second is quick, but misses new imports.
 
 check_proofs :-
-    (   stamped(Indicator, Old),
-        definition_stamp(Indicator, New),
+    check_proofs(_:_/_).
+
+check_proofs(Module:Name/Arity) :-
+    (   stamped(Name, Arity, Module, Old),
+        Old \== library,
+        definition_stamp(Module:Name/Arity, New),
         New \=@= Old,
-        Old \== library
+        \+ ( Old = autoloaded(From), New == from(From) )
     ->  withdraw_proofs
     ;   true
     ).
 
 check_proofs_if_changed :-
-    findall(Module, changed_module(Module), Modules),
-    (   Modules == []
-    ->  true
-    ;   check_proofs
-    ).
+    forall(changed_module(Module), check_proofs(Module:_/_)).
 
 changed_module(Module) :-
-    clause(module_generation(Module, Old), true, Reference),
+    module_generation(Module, Old),
     generation(Module, New),
     New \== Old,
     assertz(module_generation(Module, New)),
-    catch(erase(Reference), error(existence_error(_, _), _), true).
+    ignore(retract(module_generation(Module, Old))).
 
 %!  withdraw_proofs is det.
 
 withdraw_proofs :-
-    sig_atomic(( retractall(stamped(_, _)),
+    sig_atomic(( retractall(stamped(_, _, _, _)),
                  retractall(module_generation(_, _)),
                  core_clear_routes,
                  retire_generated
                )).
 
-%!  proofs_rest_on_file(+File) is semidet.
-%
-%   The analysis has been told about a predicate of File.
-
-proofs_rest_on_file(File) :-
-    \+ \+ stamped(_, _),
-    source_file(Module:Head, File),
+is_stamped(Module:Head) :-
     functor(Head, Name, Arity),
-    stamped(Module:Name/Arity, _),
+    stamped(Name, Arity, Module, Stamp),
+    Stamp \== library,
     !.
+
+%!  doubt_growing(+File, +Predicate) is det.
+%
+%   File has given Predicate a clause. If that costs the proofs, the next clause does not.
+
+doubt_growing(File, Module:Head) :-
+    (   is_stamped(Module:Head),
+        \+ unsettled(Head, Module, _),
+        attribute(Module:Head, (dynamic), 0)
+    ->  assertz(unsettled(Head, Module, File)),
+        withdraw_proofs
+    ;   true
+    ).
+
+%!  unsettle_if_reloading(+File) is det.
+%
+%   During a reload the loading thread sees other clauses than the rest, so no proof may rest on
+%   either.
+
+unsettle_if_reloading(File) :-
+    (   '$source_file_property'(File, reloading, true)
+    ->  file_predicates(File, Predicates),
+        forall('$member'(Module:Head, Predicates), assertz(unsettled(Head, Module, File))),
+        (   '$member'(Predicate, Predicates),
+            is_stamped(Predicate)
+        ->  withdraw_proofs
+        ;   true
+        )
+    ;   true
+    ).
+
+%!  settle(+File) is det.
+%
+%   File has ended, so its predicates can be analysed again.
+
+settle(File) :-
+    retractall(unsettled(_, _, File)).
 
 %!  watch_definitions is det.
 %
-%   The system has no event for a change to a static predicate, so the built-ins that make one
+%   The system has no event for most changes to a static predicate, so the built-ins that make one
 %   get a wrapper.
 
 watch_definitions :-
     is_watching,
     !.
 watch_definitions :-
-    forall(changes_definitions(Head),
-           wrap_built_in(safe_unify, Head, Wrapped,
-                         ( context_module(Module),
-                           safe_unify_validity:after(Module:Wrapped, Head)
-                         ))),
+    with_mutex(safe_unify_validity,
+               forall(watcher(Head, Wrapped, Body), wrap_built_in(Head, Wrapped, Body))),
     assertz(is_watching).
 
-changes_definitions('$qlf_load'(_, _)).
-changes_definitions(unload_file(_)).
-changes_definitions(abolish(_)).
-changes_definitions(abolish(_, _)).
-changes_definitions(dynamic(_)).
-changes_definitions(import(_)).
-changes_definitions(redefine_system_predicate(_)).
-changes_definitions('$c_wrap_predicate'(_, _, _, _, _)).
+watcher(Head, Wrapped,
+        ( context_module(Module), safe_unify_validity:after(Module:Wrapped, Changed) )) :-
+    changes_definitions(Head, Changed).
+watcher(Head, Wrapped,
+        (   Name == safe_unify
+        ->  Wrapped
+        ;   context_module(Module),
+            safe_unify_validity:after(Module:Wrapped, Changed)
+        )) :-
+    changes_wrappers(Head, Name, Changed).
+watcher(Head, Wrapped,
+        ( context_module(Module), safe_unify_validity:after_import(Module:Wrapped) )) :-
+    changes_imports(Head).
 
-after(Goal, Change) :-
-    (   is_harmless(Change)
-    ->  call(Goal)
-    ;   call_cleanup(once(Goal), check_proofs)
-    ).
+changes_definitions(abolish(Indicator), Indicator).
+changes_definitions(abolish(Name, Arity), Name/Arity).
+changes_definitions(det(Indicators), Indicators).
+changes_definitions(dynamic(Indicators), Indicators).
+changes_definitions(dynamic(Indicators, _), Indicators).
+changes_definitions(import(Indicator), Indicator).
+changes_definitions(meta_predicate(Heads), Heads).
+changes_definitions(redefine_system_predicate(Head), Head).
 
-is_harmless('$c_wrap_predicate'(_, Name, _, _, _)) :-
-    Name == safe_unify.
-is_harmless(abolish(Indicator)) :-
-    original_indicator(Indicator, _).
-is_harmless(Change) :-
-    is_declaration(Change),
-    source_location(_, _).
+changes_wrappers('$c_wrap_predicate'(Head, Name, _, _, _), Name, Head).
+changes_wrappers(unwrap_predicate(Indicator, Name), Name, Indicator).
 
-% In a file that is being loaded, the end of the load will check.
-is_declaration(dynamic(_)).
-is_declaration(import(_)).
-is_declaration('$c_wrap_predicate'(_, _, _, _, _)).
+changes_imports(add_import_module(_, _, _)).
+changes_imports(delete_import_module(_, _)).
+
+after_import(Goal) :-
+    call(Goal),
+    check_proofs.
+
+% A built-in that raises an error may have done part of its work.
+after(Goal, Changed) :-
+    call_cleanup(once(Goal), forall(named(Changed, Name), recheck(Name))).
+
+% Such a change can also cost a sound predicate its wrapper, or call for another.
+recheck(Name) :-
+    renew_sound(Name),
+    check_proofs(_:Name/_).
+
+% The names of the predicates that an indicator, a head or a sequence of them may stand for.
+named(Term, _), var(Term) =>
+    fail.
+named(_:Term, Name) =>
+    named(Term, Name).
+named(Term as _, Name) =>
+    named(Term, Name).
+named(Term/_, Name) =>
+    ( named(Term, Name) ; Name = (/) ).
+named(Term//_, Name) =>
+    ( named(Term, Name) ; Name = (//) ).
+named((First, Rest), Name) =>
+    ( named(First, Name) ; named(Rest, Name) ).
+named([First|Rest], Name) =>
+    ( named(First, Name) ; named(Rest, Name) ).
+named(Term, Name) =>
+    callable(Term),
+    functor(Term, Name, _, _).

@@ -1,27 +1,106 @@
 :- module(safe_unify_wrappers,
-          [ wrap_with/3,                % +Head, -Wrapped, +Body
-            wrapper_names/2,            % +Head, -Names
-            wrap_built_in/4             % +Name, +Head, -Wrapped, +Body
+          [ wrap_with/3,                % +Predicate, -Wrapped, +Body
+            wrap_built_in/3,            % +Head, -Wrapped, +Body
+            unwrap/1,                   % +Predicate
+            is_wrapped/1,               % +Predicate
+            wrapper_names/2             % +Predicate, -Names
           ]).
+:- set_module(base(system)).
+:- use_module(predicates).
+:- use_module(transactions).
 
 /** <module> The system's predicate wrappers, under this pack's name
 
-library(prolog_wrap) offers the same calls, but loading it takes longer than loading this pack.
+library(prolog_wrap) would add a predicate to the user's module for each wrapper. Here the
+wrappers are clauses of one predicate for each arity, in this module.
 */
 
-%!  wrap_with(+Head, -Wrapped, +Body) is det.
+:- set_prolog_flag(generate_debug_info, false).
+
+%   wrapper_clause(?Head, ?Module, ?Reference)
+:- dynamic wrapper_clause/3, has_arity/1.
+:- volatile wrapper_clause/3, has_arity/1.
+
+%!  wrap_with(+Predicate, -Wrapped, +Body) is det.
 %
-%   Calls of Head, a qualified most general term, run Body. In it, Wrapped runs the clauses.
+%   Calls of Predicate, a qualified most general term, run Body, which is transparent to the
+%   caller's module. In it, Wrapped runs the clauses. Replaces an earlier wrapper of this pack.
 
-wrap_with(Head, Wrapped, Body) :-
-    '$wrap_predicate'(Head, safe_unify, _, Wrapped, Body).
+wrap_with(Predicate, Wrapped, Body) :-
+    outside_transaction(add_wrapper(Predicate, Wrapped, Body)).
 
-%!  wrapper_names(+Head, -Names:list(atom)) is det.
+add_wrapper(Module:Head, call(Clauses), Body) :-
+    Head =.. [_|Arguments],
+    Wrapper =.. ['$sound'|Arguments],
+    declare(Wrapper),
+    forget_clause(Module:Head),
+    '$c_wrap_predicate'(Module:Head, safe_unify, _, Clauses,
+                        safe_unify_wrappers:(Wrapper :- Body)),
+    own_clause(Module:Head, Reference),
+    assertz(wrapper_clause(Head, Module, Reference)).
+
+declare(Wrapper) :-
+    functor(Wrapper, _, Arity),
+    (   has_arity(Arity)
+    ->  true
+    ;   forall('$member'(Attribute, [dynamic, volatile, transparent]),
+               '$set_predicate_attribute'(safe_unify_wrappers:Wrapper, Attribute, true)),
+        assertz(has_arity(Arity))
+    ).
+
+own_clause(Predicate, Reference) :-
+    '$wrapped_predicate'(Predicate, Wrappers),
+    memberchk(safe_unify-Reference, Wrappers).
+
+% The system drops wrappers on a reload, and leaves their clauses behind.
+forget_clause(Module:Head) :-
+    (   retract(wrapper_clause(Head, Module, Reference)),
+        \+ own_clause(Module:Head, Reference),
+        \+ '$get_clause_attribute'(Reference, erased, true)
+    ->  erase(Reference)
+    ;   true
+    ).
+
+%!  wrap_built_in(+Head, -Wrapped, +Body) is det.
 %
-%   Names of the wrappers of a predicate, outermost first.
+%   As wrap_with/3, in the module that defines Head. Does nothing if Head has the wrapper.
 
-wrapper_names(Head, Names) :-
-    (   '$wrapped_predicate'(Head, Pairs)
+wrap_built_in(Head, Wrapped, Body) :-
+    predicate_property(system:Head, implementation_module(Module)),
+    strip_module(Head, _, Plain),
+    (   is_wrapped(Module:Plain)
+    ->  true
+    ;   wrap_with(Module:Plain, Wrapped, Body)
+    ).
+
+%!  unwrap(+Predicate) is det.
+%
+%   Takes off the wrapper of this pack, if there is one.
+
+unwrap(Predicate) :-
+    outside_transaction(remove_wrapper(Predicate)).
+
+remove_wrapper(Predicate) :-
+    forget_clause(Predicate),
+    (   is_wrapped(Predicate)
+    ->  head_indicator(Predicate, Indicator),
+        ignore(unwrap_predicate(Indicator, safe_unify))
+    ;   true
+    ).
+
+%!  is_wrapped(+Predicate) is semidet.
+%
+%   Predicate has a wrapper of this pack.
+
+is_wrapped(Predicate) :-
+    own_clause(Predicate, _).
+
+%!  wrapper_names(+Predicate, -Names:list(atom)) is det.
+%
+%   Names of all the wrappers of Predicate, outermost first.
+
+wrapper_names(Predicate, Names) :-
+    (   '$wrapped_predicate'(Predicate, Pairs)
     ->  keys(Pairs, Names)
     ;   Names = []
     ).
@@ -29,11 +108,3 @@ wrapper_names(Head, Names) :-
 keys([], []).
 keys([Key-_|Pairs], [Key|Keys]) :-
     keys(Pairs, Keys).
-
-%!  wrap_built_in(+Name, +Head, -Wrapped, +Body) is det.
-%
-%   Gives a built-in a wrapper of this Name. Body is transparent to the caller's module.
-
-wrap_built_in(Name, Head, Wrapped, Body) :-
-    predicate_property(system:Head, implementation_module(Module)),
-    '$wrap_predicate'(Module:Head, Name, _, Wrapped, Body).

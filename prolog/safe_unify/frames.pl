@@ -1,0 +1,79 @@
+:- module(safe_unify_frames,
+          [ is_own_predicate/1,         % +Indicator
+            is_own_frame/1,             % +Frame
+            is_own_call/2,              % +Indicator, +Callers
+            frame_indicator/2           % +Frame, -Indicator
+          ]).
+:- set_module(base(system)).
+
+/** <module> Which stack frames are this pack's, and not the program's
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+%!  is_own_predicate(+Indicator) is semidet.
+%
+%   Module:Name/Arity stands between the predicates of a program.
+
+is_own_predicate(Module:_) :-
+    run_time_module(Module).
+
+run_time_module(safe_unify_backtraces).
+run_time_module(safe_unify_directives).
+run_time_module(safe_unify_entry).
+run_time_module(safe_unify_names).
+run_time_module(safe_unify_registry).
+run_time_module(safe_unify_resets).
+run_time_module(safe_unify_routes).
+run_time_module(safe_unify_runtime).
+run_time_module(safe_unify_sound_clause).
+run_time_module(safe_unify_validity).
+run_time_module(safe_unify_wrappers).
+
+%!  is_own_call(+Indicator, +Callers:list) is semidet.
+%
+%   The pack made this call for itself. Callers are indicators, the nearest first.
+
+is_own_call(Indicator, Callers) :-
+    (   is_own_predicate(Indicator)
+    ->  true
+    ;   Indicator = system:Called,
+        is_own_control(Called, Callers)
+    ).
+
+% The program's own use of these, in a goal that the pack calls, comes one frame further down.
+is_own_control(setup_call_cleanup/3, [safe_unify_runtime:switched/_|_]).
+is_own_control(setup_call_catcher_cleanup/4, [safe_unify_runtime:switched/_|_]).
+is_own_control(setup_call_catcher_cleanup/4,
+               [system:setup_call_cleanup/3, safe_unify_runtime:switched/_|_]).
+is_own_control(catch/3, [safe_unify_runtime:without_flag/_|_]).
+is_own_control(reset/3, [Caller|Callers]) :-
+    is_own_call(Caller, Callers).
+is_own_control(call/1, [Caller|Callers]) :-
+    is_own_call(Caller, Callers).
+
+%!  is_own_frame(+Frame) is semidet.
+
+is_own_frame(Frame) :-
+    frame_indicator(Frame, Indicator),
+    callers(4, Frame, Callers),
+    is_own_call(Indicator, Callers),
+    !.
+
+callers(Count, Frame, Callers) :-
+    (   Count > 0,
+        prolog_frame_attribute(Frame, parent, Parent)
+    ->  frame_indicator(Parent, Caller),
+        Callers = [Caller|Others],
+        Left is Count-1,
+        callers(Left, Parent, Others)
+    ;   Callers = []
+    ).
+
+%!  frame_indicator(+Frame, -Indicator) is det.
+%
+%   Indicator always has a module.
+
+frame_indicator(Frame, Module:Plain) :-
+    prolog_frame_attribute(Frame, predicate_indicator, Indicator),
+    strip_module(user:Indicator, Module, Plain).
