@@ -1,4 +1,5 @@
 :- module(safe_unify, []).
+:- set_module(base(system)).
 :- use_module(safe_unify/foreign, []).
 :- reexport(safe_unify/load, [sound_unification/0, sound_unification/1, load_sound/2]).
 :- reexport(safe_unify/inline).

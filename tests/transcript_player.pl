@@ -136,10 +136,11 @@ gist(error(Formal, _), Gist) => Gist = Formal.
 gist(singletons(_, Names), Gist) => Gist = singletons(Names).
 gist(compiler_warnings(_, Warnings), Gist) => Gist = Warnings.
 gist(discontiguous(Indicator, _, _), Gist) => Gist = discontiguous(Indicator).
-gist(redefine_procedure(_, Indicator), Gist) => Gist = redefined(Indicator).
+gist(redefined_procedure(_, Indicator), Gist) => Gist = redefined(Indicator).
 gist(initialization_error(_, error(Formal, _), _), Gist) => Gist = Formal.
 gist(check(undefined_procedures(_, Calls)), Gist) =>
     findall(Indicator-Count, ( '$member'(Indicator-From, Calls), length(From, Count) ), Gist).
+gist(redefine_procedure(_, Indicator), Gist) => Gist = redefined(Indicator).
 gist(Message, Gist) => Gist = Message.
 
 %!  swipl(+Arguments) is det.
@@ -158,8 +159,10 @@ swipl(Arguments) :-
     ->  All = ['-x', State, '-f', none|Rest]
     ;   All = ['-f', none, '--no-packs', '-q', '-p', Path|Arguments]
     ),
-    process_create(Prolog, All, [stdin(null), stdout(pipe(Pipe)), stderr(pipe(Pipe))]),
+    process_create(Prolog, All,
+                   [stdin(null), stdout(pipe(Pipe)), stderr(pipe(Pipe)), process(Id)]),
     call_cleanup(read_string(Pipe, _, Output), close(Pipe)),
+    process_wait(Id, _),
     working_directory(Here, Here),
     atomic_list_concat(Parts, Here, Output),
     atomic_list_concat(Parts, Short),

@@ -1,6 +1,7 @@
 :- module(safe_unify_command_line,
           [ run_command/2               % +Arguments, -Status
           ]).
+:- set_module(base(system)).
 :- use_module(library(ansi_term), []).
 :- use_module(library(apply), [foldl/4, foldl/5, include/3, maplist/3]).
 :- use_module(library(error), [is_of_type/2]).

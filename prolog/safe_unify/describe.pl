@@ -9,6 +9,7 @@
 :- use_module(decompile).
 :- use_module(predicates).
 :- use_module(registry).
+:- use_module(tables).
 :- use_module(wrappers).
 
 /** <module> Describe the predicates of the running system to the core
@@ -194,8 +195,8 @@ describe_sound(Kind, Predicate, Entry, Own, Settings, Description) :-
 
 sound_description(static(Meta), [safe_unify], Predicate, _, sound(Meta, Clauses)) :-
     fixed_clauses(Predicate, Clauses).
-sound_description(tabled, [table], Predicate, Entry, tabled(Clauses)) :-
-    bypass(Entry, _),
+sound_description(tabled, [table], Predicate, _, tabled(Clauses)) :-
+    has_sound_worker(Predicate),
     \+ attribute(Predicate, transparent, 1),
     fixed_clauses(Predicate, Clauses).
 sound_description(as_written, [safe_unify], Predicate, Entry, facts(Closure)) :-

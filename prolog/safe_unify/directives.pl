@@ -34,6 +34,8 @@ sound_directive(File, Goal, (:- Sound)) :-
     rewrite(Goal, Module, Mode, Sound),
     Sound \== Goal.
 
+rewrite(initialization(set_prolog_flag(occurs_check, Value)), _, _, Sound) =>
+    file_flag(set_prolog_flag(occurs_check, Value), Sound).
 rewrite(initialization(Goal), Module, Mode, Sound) =>
     Sound = initialization(Checked),
     initial_goal(Goal, Module, Mode, Checked).
@@ -53,7 +55,7 @@ initial_goal(Goal, Module, Mode, Sound) :-
     ;   Sound = Goal
     ).
 
-file_flag(set_prolog_flag(occurs_check, Value), Local) =>
+file_flag(set_prolog_flag(occurs_check, Value), Local), \+ \+ flag_options(Value, _) =>
     Local = safe_unify_directives:set_file_flag(Value).
 file_flag(Goal, Local), is_control(Goal) =>
     Goal =.. [Name, Left, Right],
@@ -76,7 +78,7 @@ may_unify(Goal) :-
 is_query(Qualified) :-
     strip_module(Qualified, Module, Goal),
     callable(Goal),
-    functor(Goal, Name, Arity, _),
+    head_indicator(Module:Goal, _:Name/Arity),
     \+ is_declaration(Name),
     (   attribute(Module:Goal, defined, 1)
     ->  true
@@ -92,15 +94,20 @@ is_declaration(Name) :-
               ]).
 
 run_directive(Mode, Goal) :-
-    (   with_flag(Mode, Goal)
+    (   catch(with_flag(Mode, Goal), error(Formal, Context),
+              ( print_message(error, error(Formal, Context)), fail ))
     ->  true
     ;   print_message(warning, goal_failed(directive, Goal))
     ).
 
 % A sound file stays sound, also after `false`.
+flag_options(true, [on_cycle(fail)]).
+flag_options(error, [on_cycle(error)]).
+flag_options(false, []).
+
 set_file_flag(Value) :-
     (   atom(Value),
-        memberchk(Value-Options, [true-[on_cycle(fail)], error-[on_cycle(error)], false-[]])
+        flag_options(Value, Options)
     ->  forall(( prolog_load_context(source, File), is_loading_sound_file(File) ),
                start_sound_file(File, Options))
     ;   set_prolog_flag(occurs_check, Value)

@@ -6,6 +6,7 @@
 :- use_module(registry).
 :- use_module(runtime).
 :- use_module(routes).
+:- use_module(sound_clause).
 
 /** <module> Calls from outside
 
@@ -20,7 +21,7 @@ under the flag.
 
 :- create_prolog_flag(sound_unification, optimised, [type(atom), keep(true)]).
 
-:- public enter/2, enter_flagged/2, as_written/2, tabled/3.
+:- public enter/2, enter_flagged/2, as_written/2, tabled/3, finite_answer/2.
 
 % The debugger must see the user's own predicates.
 enter(Entry, Goal) :-
@@ -101,8 +102,14 @@ as_written(Mode, Goal) :-
 tabled(Mode, Goal, Start) :-
     (   core_is_linear(Goal)
     ->  call(Start)
-    ;   as_written(Mode, Start)
+    ;   as_written(Mode, safe_unify_entry:finite_answer(Goal, Start))
     ).
+
+% A subsumptive table ignores the flag.
+finite_answer(Goal, Start) :-
+    term_variables(Goal, Variables),
+    call(Start),
+    reject_cycles(Variables).
 
 shape(Goal, Shape) :-
     Goal =.. [_|Arguments],

@@ -2,6 +2,7 @@
           [ export_file/3,              % +File, +Out, +Options
             export_text/3               % +Spec, +Options, -Text
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply)).
 :- use_module(library(assoc), [gen_assoc/3, get_assoc/3, list_to_assoc/2]).
 :- use_module(library(error), [must_be/2]).

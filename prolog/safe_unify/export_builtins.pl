@@ -5,6 +5,7 @@
             coroutine/1,                % +Name/Arity
             never_checks/2              % +Context, +Module:Name/Arity
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [maplist/2]).
 :- use_module(library(lists), [nth1/4, same_length/2]).
 :- use_module(planner, [program_sites/4]).

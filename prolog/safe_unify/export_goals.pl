@@ -2,6 +2,7 @@
           [ sound_clause//3,            % +Clause, +Context, -Sound
             library_copy//3             % +Context, +Copy, -Clauses
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply)).
 :- use_module(library(assoc), [gen_assoc/3, get_assoc/3]).
 :- use_module(library(lists)).

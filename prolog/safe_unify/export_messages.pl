@@ -1,4 +1,5 @@
 :- module(safe_unify_export_messages, []).
+:- set_module(base(system)).
 :- use_module(library(apply), [foldl/4]).
 :- use_module(report_text, [problem_text/2]).
 

@@ -1,6 +1,7 @@
 :- module(safe_unify_export_plan,
           [ export_plan/4               % +Program0, +Heads, -Program, -Plan
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(assoc)).
 :- use_module(library(lists), [append/2, append/3, member/2]).

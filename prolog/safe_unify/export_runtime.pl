@@ -1,4 +1,5 @@
 :- module(safe_unify_export_runtime, []).
+:- set_module(base(system)).
 
 /** <module> Sound forms of built-ins, for exported programs
 

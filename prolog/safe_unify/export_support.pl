@@ -3,6 +3,7 @@
             library_copies//3,          % +Requests, +Context, -Definitions
             runtime_texts/3             % +Keys, +Prefix, -Texts
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(assoc), [gen_assoc/3]).
 :- use_module(library(lists), [append/3, member/2]).

@@ -1,4 +1,5 @@
 :- module(safe_unify_foreign, []).
+:- set_module(base(system)).
 :- use_module(library(shlib), [load_foreign_library/1, unload_foreign_library/1]).
 
 /** <module> Load the Rust core

@@ -27,6 +27,7 @@ run_time_module(safe_unify_resets).
 run_time_module(safe_unify_routes).
 run_time_module(safe_unify_runtime).
 run_time_module(safe_unify_sound_clause).
+run_time_module(safe_unify_tables).
 run_time_module(safe_unify_validity).
 run_time_module(safe_unify_wrappers).
 

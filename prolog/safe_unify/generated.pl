@@ -53,8 +53,9 @@ compile_generated(Predicates) :-
               throw(error(safe_unify_compile(error(Formal, Context)), _))),
         leave_compiler(Saved)).
 
-% The original has had its warnings.
+% The original has had its warnings. A file that is being loaded must not come to own a version.
 enter_compiler(saved(Style, Optimise, Moves, Module)) :-
+    leave_source,
     '$style_check'(Style, 0),
     current_prolog_flag(optimise, Optimise),
     current_prolog_flag(optimise_unify, Moves),
@@ -65,7 +66,8 @@ leave_compiler(saved(Style, Optimise, Moves, Module)) :-
     '$style_check'(_, Style),
     set_prolog_flag(optimise, Optimise),
     set_prolog_flag(optimise_unify, Moves),
-    '$set_source_module'(Module).
+    '$set_source_module'(Module),
+    return_to_source.
 
 compile_predicate(predicate(Original, Module:Name/Arity, Meta, Clauses)) :-
     functor(Head, Name, Arity),
@@ -130,7 +132,7 @@ is_undefined(Qualified) :-
     callable(Goal),
     Goal \= _:_,
     \+ attribute(Module:Goal, defined, 1),
-    functor(Goal, Name, Arity, _),
+    head_indicator(Module:Goal, _:Name/Arity),
     \+ '$find_library'(Module, Name, Arity, _, _).
 
 is_declared_det(Indicator) :-

@@ -42,25 +42,68 @@ needs_no_check(Term, Other) :-
     length(All, Total),
     Total =:= Count+OtherCount.
 
-% SWI-Prolog 9.0 may drop a unification that it moves into the head. It moves none after this.
+% SWI-Prolog 9.0 may drop a unification that it moves into the head. It moves no condition.
 unmoved(Left, Right, Goal) :-
     (   ( var(Left), var(Right) ; is_new(Left) ; is_new(Right) )
     ->  Goal = (Left = Right)
-    ;   Goal = (nonvar(safe_unify), Left = Right)
+    ;   Goal = ( Left = Right -> true ; fail )
     ).
 
 is_new(Term) :-
     var(Term),
     var_property(Term, fresh(true)).
 
+% The argument of a meta-predicate may run twice, or after goals that stand to its right.
+runs_in_order(Goal) :-
+    nb_current('$term', Clause),
+    nonvar(Clause),
+    clause_body(Clause, Body),
+    findall(Place, place(Body, Goal, Place), Places),
+    sort(Places, [in_order]).
+
+clause_body(_:Clause, Body) => clause_body(Clause, Body).
+clause_body((_ :- Goals), Body) => Body = Goals.
+clause_body((_ => Goals), Body) => Body = Goals.
+clause_body((_ --> Goals), Body) => Body = Goals.
+clause_body(_, _) => fail.
+
+place(Body, Goal, Place) :-
+    (   Body == Goal
+    ->  Place = in_order
+    ;   compound(Body),
+        compound_name_arity(Body, Name, Arity),
+        memberchk(Name/Arity, [(',')/2, (;)/2, (->)/2, (*->)/2, (\+)/1, {}/1])
+    ->  arg(_, Body, Part),
+        place(Part, Goal, Place)
+    ;   once(contains(Body, Goal)),
+        Place = argument
+    ).
+
+contains(Term, Goal) :-
+    (   Term == Goal
+    ;   compound(Term),
+        arg(_, Term, Argument),
+        contains(Argument, Goal)
+    ).
+
+% A module that only inherits the name may yet define it.
+has_imported(Module) :-
+    predicate_property(Module:safe_unify(_, _), implementation_module(safe_unify_inline)),
+    (   Module == user
+    ->  true
+    ;   module_property(safe_unify, file(File)),
+        source_file_property(File, load_context(Module, _, _))
+    ->  true
+    ).
+
 :- multifile system:goal_expansion/2.
 :- dynamic system:goal_expansion/2.
 
-% Outside a clause that is being loaded, a variable may be bound before the goal runs.
 system:goal_expansion(safe_unify(Left, Right), Goal) :-
     \+ current_prolog_flag(xref, true),
-    nb_current('$term', Term),
-    Term \== [],
     prolog_load_context(module, Module),
-    predicate_property(Module:safe_unify(_, _), implementation_module(safe_unify_inline)),
-    expansion(Left, Right, Goal).
+    has_imported(Module),
+    (   runs_in_order(safe_unify(Left, Right))
+    ->  expansion(Left, Right, Goal)
+    ;   Goal = unify_with_occurs_check(Left, Right)
+    ).

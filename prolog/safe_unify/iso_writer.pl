@@ -2,6 +2,7 @@
           [ standard_operators/1,       % -Operators
             clause_text/4               % +Clause, +VariableNames, +Syntax, -Text
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [foldl/4, maplist/2]).
 :- use_module(library(dcg/basics), [atom//1, string//1]).
 :- use_module(library(dcg/high_order), [sequence//2, sequence//3]).

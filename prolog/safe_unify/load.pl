@@ -40,7 +40,7 @@ from its first clause on, however the load ends.
 :- dynamic is_watching_loads/0.
 :- volatile is_watching_loads/0.
 
-:- public begin_file/1, end_file/1, load_compiled/1, needs_source/1, unloaded/1.
+:- public begin_file/1, end_consult/2, load_compiled/1, needs_source/1, declared/2, unloaded/1.
 
 %!  sound_unification is det.
 %!  sound_unification(+Options:list) is det.
@@ -86,7 +86,32 @@ load_sound(Qualified, Options) :-
     findall(Option, ( '$member'(Option, Options), Option \= entry(_) ), Inherited),
     setup_call_cleanup(asserta(inheriting(File, Inherited), Reference),
                        load_files(Module:File, []),
-                       erase(Reference)).
+                       erase(Reference)),
+    adopt_loaded_by([File], [File], Inherited).
+
+% use_module/1 passes over a file that was loaded before.
+adopt_loaded_by([], _, _).
+adopt_loaded_by([Parent|Parents], Seen, Options) :-
+    findall(File,
+            ( loads(Parent, File), \+ memberchk(File, Seen), \+ is_library_file(File) ),
+            Found),
+    sort(Found, Files),
+    forall(( '$member'(File, Files), needs_options(File, Options) ),
+           ( request(File, Options), adopt_sound_file(File, Options) )),
+    '$append'(Files, Parents, Next),
+    '$append'(Files, Seen, Known),
+    adopt_loaded_by(Next, Known, Options).
+
+loads(Parent, File) :-
+    clause(system:'$load_context_module'(File, _, _), true, Reference),
+    '$get_clause_attribute'(Reference, owner, Parent).
+
+needs_options(File, Options) :-
+    \+ is_loading_sound_file(File),
+    (   requested(File, Earlier)
+    ->  Earlier \== Options
+    ;   \+ is_sound_file(File)
+    ).
 
 source_path(Specification, File) :-
     (   absolute_file_name(Specification, File,
@@ -150,7 +175,9 @@ loader_wrapper('$record_clause'(Clause, File, _), Wrapped,
 loader_wrapper('$record_clause'(Clause, File, _, _), Wrapped,
                ( Wrapped, safe_unify_sound_files:note_clause(File, Clause) )).
 loader_wrapper('$end_consult'(File), Wrapped,
-               ( Wrapped, safe_unify_load:end_file(File) )).
+               safe_unify_load:end_consult(File, Wrapped)).
+loader_wrapper('$set_pi_attr'(Indicator, Attribute, _), Wrapped,
+               ( Wrapped, safe_unify_load:declared(Indicator, Attribute) )).
 loader_wrapper('$qlf_file'(_, Source, Chosen, Mode, Options), Wrapped,
                (   \+ memberchk(stream(_), Options),
                    safe_unify_load:needs_source(Source)
@@ -160,7 +187,7 @@ loader_wrapper('$qlf_file'(_, Source, Chosen, Mode, Options), Wrapped,
                )).
 loader_wrapper('$qlf_load'(_, _), Wrapped,
                ( context_module(Module), safe_unify_load:load_compiled(Module:Wrapped) )).
-loader_wrapper(unload_file(File), Wrapped,
+loader_wrapper('$unload_file'(File), Wrapped,
                ( Wrapped, safe_unify_load:unloaded(File) )).
 
 % A .qlf file does not depend on how this process was asked to load its source.
@@ -179,7 +206,15 @@ start_if_wanted(File) :-
     ).
 
 % This comes after every load of a source, also one that was cut short. A reload takes effect
-% only here, and in SWI-Prolog 9.0 it strips all wrappers.
+% only here.
+end_consult(File, Commit) :-
+    (   '$source_file_property'(File, reloading, true)
+    ->  findall(Predicate, has_clauses_again(File, Predicate), Predicates),
+        keeping_wrappers(Predicates, Commit)
+    ;   call(Commit)
+    ),
+    end_file(File).
+
 end_file(File) :-
     (   is_loading_sound_file(File)
     ->  finish_sound_file(File)
@@ -215,23 +250,19 @@ end_compiled(File) :-
     ;   end_file(File)
     ).
 
-unloaded(Specification) :-
-    (   canonical_source(Specification, File)
-    ->  retractall(requested(File, _)),
-        finish_plain_file(File)
+declared(Indicator, Attribute) :-
+    (   Attribute == (thread_local)
+    ->  '$pi_head'(Indicator, Head),
+        note_thread_local(Head)
+    ;   memberchk(Attribute, [dynamic, det, transparent, multifile])
+    ->  recheck_named(Indicator)
     ;   true
-    ),
-    check_proofs.
-
-canonical_source(Specification, File) :-
-    (   atom(Specification),
-        is_sound_file(Specification)
-    ->  File = Specification
-    ;   absolute_file_name(Specification, File,
-                           [file_type(prolog), solutions(all), file_errors(fail)]),
-        is_sound_file(File)
-    ->  true
     ).
+
+unloaded(File) :-
+    retractall(requested(File, _)),
+    finish_plain_file(File),
+    check_proofs.
 
 % A saved state holds no wrapper.
 restore :-

@@ -3,6 +3,7 @@
             core_solution/2,            % +Question, -Modes
             must_be_finite/1            % @Term
           ]).
+:- set_module(base(system)).
 :- use_module(library(error)).
 :- use_module(foreign).
 

@@ -13,6 +13,7 @@
             occur_check_free/3,         % +Clauses, +Query, -Proof
             valid_occur_check_proof/3   % +Clauses, +Query, +Proof
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply)).
 :- use_module(library(error)).
 :- use_module(library(lists)).

@@ -4,6 +4,7 @@
             mma_run/5,                  % +Algorithm, @S, @T, -Steps, -Result
             print_mma_run/2             % +Steps, +Result
           ]).
+:- set_module(base(system)).
 :- use_module(library(error)).
 :- use_module(library(lists)).
 :- use_module(paper_core).

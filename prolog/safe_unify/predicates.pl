@@ -3,6 +3,8 @@
             head_indicator/2,           % ?Predicate, ?Indicator
             file_predicates/2,          % +File, -Predicates
             clause_predicate/3,         % +Clause, +Module, -Predicate
+            leave_source/0,
+            return_to_source/0,
             without_iso/1               % :Goal
           ]).
 :- set_module(base(system)).
@@ -28,9 +30,9 @@ attribute(Predicate, Name, Value) :-
 %!  head_indicator(-Predicate, +Indicator) is det.
 
 head_indicator(Module:Head, Module:Name/Arity) :-
-    (   var(Head)
-    ->  functor(Head, Name, Arity)
-    ;   functor(Head, Name, Arity, _)
+    (   compound(Head)
+    ->  compound_name_arity(Head, Name, Arity)
+    ;   functor(Head, Name, Arity)
     ).
 
 %!  file_predicates(+File, -Predicates:list) is det.
@@ -63,9 +65,22 @@ clause_predicate(?=>(Head, _), Module, Predicate) =>
 clause_predicate((Head, _Guard), Module, Predicate) =>
     clause_predicate(Head, Module, Predicate).
 clause_predicate(Head, Module, Predicate) =>
-    functor(Head, Name, Arity, _),
+    head_indicator(Module:Head, _:Name/Arity),
     functor(General, Name, Arity),
     Predicate = Module:General.
+
+%!  leave_source is det.
+%!  return_to_source is det.
+%
+%   Between the two, a declaration does not belong to the file that is being loaded. Reading from
+%   a stream without a name is what makes the system forget that file.
+
+leave_source :-
+    '$push_input_context'(load_file),
+    setup_call_cleanup(open_string("", In), read(In, _), close(In)).
+
+return_to_source :-
+    '$pop_input_context'.
 
 %!  without_iso(:Goal) is semidet.
 %

@@ -4,6 +4,7 @@
             only_writes/1,              % +Goal
             arithmetic_operands/2       % +Goal, -Expressions
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [maplist/2]).
 :- use_module(library(terms), [term_size/2]).
 

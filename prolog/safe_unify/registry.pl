@@ -8,6 +8,7 @@
           ]).
 :- set_module(base(system)).
 :- use_module(predicates).
+:- use_module(tables).
 :- use_module(transactions).
 :- use_module(wrappers).
 
@@ -42,13 +43,19 @@ user's program. A wrapper in front of each sends a call on to code that is sound
 
 make_sound(Module:Head, Settings) :-
     (   kind(Module:Head, Kind)
-    ->  (   sound_predicate(Head, Module, Entry, Settings, Kind),
-            bypass(Entry, _)
+    ->  (   sound_predicate(Head, Module, _, Settings, Kind),
+            has_wrapper(Kind, Module:Head)
         ->  true
         ;   outside_transaction(register(Module:Head, Settings, Kind, Entry)),
             show_to_transaction(sound_predicate(Head, Module, Entry, Settings, Kind))
         )
     ;   make_unsound(Module:Head)
+    ).
+
+has_wrapper(Kind, Predicate) :-
+    (   Kind == tabled
+    ->  has_sound_worker(Predicate)
+    ;   is_wrapped(Predicate)
     ).
 
 % Another thread may be calling the predicate, so it is never without a record.
@@ -57,8 +64,7 @@ register(Module:Head, Settings, Kind, Entry) :-
     ->  (   OldSettings-OldKind == Settings-Kind
         ->  true
         ;   assertz(sound_predicate(Head, Module, Entry, Settings, Kind)),
-            retractall(sound_predicate(Head, Module, Entry, OldSettings, OldKind)),
-            leave_kind(OldKind, Kind, Module:Head)
+            retractall(sound_predicate(Head, Module, Entry, OldSettings, OldKind))
         )
     ;   flag(safe_unify_entries, Entry, Entry+1),
         functor(Head, Name, _),
@@ -72,13 +78,6 @@ show_to_transaction(Record) :-
     (   call(Record)
     ->  true
     ;   asserta(Record)
-    ).
-
-leave_kind(Old, New, Predicate) :-
-    (   Old == tabled,
-        New \== tabled
-    ->  restore_table(Predicate)
-    ;   true
     ).
 
 %!  renew_sound(+Name) is det.
@@ -97,11 +96,11 @@ renew_sound(Name) :-
 %   Takes the wrapper off a predicate that is no longer in a sound file.
 
 make_unsound(Module:Head) :-
-    (   sound_predicate(Head, Module, Entry, _, Kind)
-    ->  unwrap(Module:Head),
-        leave_kind(Kind, none, Module:Head),
-        retractall(sound_predicate(Head, Module, Entry, _, _)),
-        retractall(sound_name(_, Entry))
+    (   sound_predicate(Head, Module, Entry, _, _)
+    ->  retractall(sound_name(_, Entry)),
+        unwrap(Module:Head),
+        unwrap_worker(Module:Head),
+        retractall(sound_predicate(Head, Module, Entry, _, _))
     ;   true
     ).
 
@@ -113,9 +112,7 @@ bypass(Entry, Closure) :-
     sound_predicate(Head, Module, Entry, _, Kind),
     !,
     (   Kind == tabled
-    ->  table_wrapper(Module:Head, Body),
-        worker(Body, safe_unify_entry:enter(Entry, Head)),
-        Name = (table)
+    ->  Name = (table)
     ;   Name = safe_unify
     ),
     '$wrapped_implementation'(Module:Head, Name, Goal),
@@ -192,36 +189,12 @@ wrap(as_written, Module:Head, _, settings(Mode, _)) :-
     ;   Body = safe_unify_entry:as_written(Mode, Module:Wrapped)
     ),
     wrap_with(Module:Head, Wrapped, Body).
-% Tabling suspends and resumes its worker, so the flag must be switched inside the worker.
 wrap(tabled, Module:Head, Entry, settings(Mode, _)) :-
-    table_start(Module:Head, Start0),
-    replace_worker(Start0, safe_unify_entry:enter(Entry, Head), Start),
-    (   is_variant_tabling(Start)
-    ->  Body = Start
-    ;   Body = safe_unify_entry:tabled(Mode, Head, Module:Start)
-    ),
-    replace_table_wrapper(Module:Head, Body),
-    unwrap(Module:Head).
-
-restore_table(Predicate) :-
-    \+ \+ (   table_start(Predicate, Start0)
-          ->  '$wrapped_implementation'(Predicate, table, Clauses),
-              replace_worker(Start0, call(Clauses), Start),
-              replace_table_wrapper(Predicate, Start)
-          ;   true
-          ).
-
-replace_table_wrapper(Predicate, Body) :-
     setup_call_cleanup(asserta(is_wrapping, Reference),
-                       '$wrap_predicate'(Predicate, table, _, _, Body),
+                       ( wrap_worker(Module:Head, safe_unify_entry:enter(Entry, Head), Mode),
+                         unwrap(Module:Head)
+                       ),
                        erase(Reference)).
-
-table_start(Predicate, Start) :-
-    table_wrapper(Predicate, Body),
-    (   Body = safe_unify_entry:tabled(_, _, _:Inner)
-    ->  Start = Inner
-    ;   Start = Body
-    ).
 
 % Body gives the meta-arguments of Head their module, and runs Goal.
 qualifying(Module:Head, Qualified, Goal, (context_module(Caller), Body)) :-
@@ -240,30 +213,6 @@ qualify_arguments([Specifier|Specifiers], [Argument|Arguments], Caller, [Result|
         Body = Rest
     ),
     qualify_arguments(Specifiers, Arguments, Caller, Results, Goal, Rest).
-
-table_wrapper(Module:Head, Body) :-
-    '$wrapped_predicate'(Module:Head, Wrappers),
-    memberchk((table)-Reference, Wrappers),
-    clause(Module:Stored, Body, Reference),
-    Stored =.. [_|Arguments],
-    Head =.. [_|Arguments].
-
-% The answers of a variant table bind distinct variables of the call, which is safe.
-is_variant_tabling(start_tabling(_, _, _)).
-
-worker(Start, Worker) :-
-    replace_worker(Start, Worker, Same),
-    Same == Start.
-
-replace_worker(safe_unify_entry:tabled(Mode, Head, Module:Start0), Worker, Start) =>
-    Start = safe_unify_entry:tabled(Mode, Head, Module:Start1),
-    replace_worker(Start0, Worker, Start1).
-replace_worker((Test, Start0), Worker, Start) =>
-    Start = (Test, Start1),
-    replace_worker(Start0, Worker, Start1).
-replace_worker(Start0, Worker, Start) =>
-    Start0 =.. [Name, Closure, Variant, _|Rest],
-    Start =.. [Name, Closure, Variant, Worker|Rest].
 
 % A saved state holds no wrapper and no counter.
 rewrap_all :-

@@ -1,6 +1,7 @@
 :- module(safe_unify_remedy,
           [ find_remedies/4             % +Program, +Mode, +Sites, -Remedies
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [foldl/4]).
 :- use_module(library(assoc), [get_assoc/3]).
 :- use_module(library(lists), [member/2, nth1/3, reverse/2]).

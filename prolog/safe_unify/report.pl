@@ -2,6 +2,7 @@
           [ print_report/2,             % +File, +Options
             program_report/3            % +Program, +Options, -Report
           ]).
+:- set_module(base(system)).
 :- use_module(library(aggregate), [aggregate_all/3]).
 :- use_module(library(apply), [maplist/2, maplist/3, partition/4]).
 :- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).

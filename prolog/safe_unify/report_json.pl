@@ -2,6 +2,7 @@
           [ report_json/2,              % +Report, -Value
             write_json/1                % +Value
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module(report_text).

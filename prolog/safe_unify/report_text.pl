@@ -7,6 +7,7 @@
             equation_text/2,            % +NeverFinite, -Text
             printable/2                 % +Text, -Printable
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(option), [option/3]).

@@ -10,6 +10,7 @@
             located_sites/4,            % +Program, +Entries, +Mode, -Sites
             raise_first_error/1         % +Program
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [convlist/3, foldl/4, maplist/2, maplist/3]).
 :- use_module(library(assoc), [assoc_to_keys/2, get_assoc/3]).
 :- use_module(library(error)).

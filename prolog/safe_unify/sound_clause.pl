@@ -1,5 +1,6 @@
 :- module(safe_unify_sound_clause,
-          [ make_clause_sound/0
+          [ make_clause_sound/0,
+            reject_cycles/1             % +Term
           ]).
 :- set_module(base(system)).
 :- use_module(wrappers).
@@ -44,15 +45,22 @@ checked(Goal, Module) :-
     term_variables(Goal, Variables),
     (   term_attvars(Variables, [])
     ->  @(Goal, Module),
-        (   acyclic_term(Variables)
-        ->  true
-        ;   current_prolog_flag(occurs_check, error),
-            raise_cycle(Variables)
-        )
+        reject_cycles(Variables)
     ;   % A copy, so that nothing wakes before the check.
         copy_term_nat(Variables-Goal, Copies-Copy),
         checked(Copy, Module),
         Variables = Copies
+    ).
+
+%!  reject_cycles(+Term) is semidet.
+%
+%   If Term is cyclic, does what the flag would have done to prevent that.
+
+reject_cycles(Term) :-
+    (   ( acyclic_term(Term) ; current_prolog_flag(occurs_check, false) )
+    ->  true
+    ;   current_prolog_flag(occurs_check, error),
+        raise_cycle(Term)
     ).
 
 raise_cycle(Cyclic) :-

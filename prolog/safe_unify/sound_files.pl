@@ -4,7 +4,9 @@
             is_loading_sound_file/1,    % ?File
             is_sound_file/1,            % ?File
             has_ended/1,                % +File
+            has_clauses_again/2,        % +File, -Predicate
             file_mode/2,                % +File, -Mode
+            note_thread_local/1,        % +Head
             catch_up/1,                 % +File
             finish_sound_file/1,        % +File
             finish_plain_file/1         % +File
@@ -23,10 +25,10 @@
 
 %   loading(?File, ?Settings, ?Entries)
 %   earlier(?Head, ?Module, ?File, ?Count): so many clauses came before the directive.
-%   latest(?File, ?Predicate): the predicate of the last clause.
+%   noted(?Head, ?Module, ?File): the sound part of File has defined this predicate.
 %   looked_at(?File, ?Count): catch_up/1 has seen so many predicates.
-:- thread_local loading/3, earlier/4, latest/2, looked_at/2.
-:- volatile loading/3, earlier/4, latest/2, looked_at/2.
+:- thread_local loading/3, earlier/4, noted/3, looked_at/2.
+:- volatile loading/3, earlier/4, noted/3, looked_at/2.
 
 %   sound_file(?File, ?LoadCount)
 %   sound_part(?Head, ?Module, ?File)
@@ -103,6 +105,13 @@ has_ended(File) :-
     '$source_file_property'(File, load_count, Count),
     sound_file(File, Count).
 
+%!  has_clauses_again(+File, -Predicate) is nondet.
+%
+%   File, which is being reloaded, has defined the static or dynamic Predicate soundly once more.
+
+has_clauses_again(File, Module:Head) :-
+    noted(Head, Module, File).
+
 %!  file_mode(+File, -Mode) is semidet.
 %
 %   Mode is the value of the flag that File, which is being loaded, stands in for.
@@ -116,17 +125,32 @@ note_clause(File, Clause) :-
     ->  '$current_source_module'(Module),
         clause_predicate(Clause, Module, Predicate),
         doubt_growing(File, Predicate),
-        (   latest(File, Predicate)
-        ->  true
-        ;   retractall(latest(File, _)),
-            assertz(latest(File, Predicate)),
-            make_sound(Predicate, Settings)
-        )
+        note_predicate(File, Predicate, Settings)
     ;   \+ is_generated_source(File),
         has_proofs
     ->  '$current_source_module'(Module),
         clause_predicate(Clause, Module, Predicate),
         doubt_growing(File, Predicate)
+    ;   true
+    ).
+
+note_predicate(File, Module:Head, Settings) :-
+    (   noted(Head, Module, File)
+    ->  true
+    ;   assertz(noted(Head, Module, File)),
+        make_sound(Module:Head, Settings)
+    ).
+
+%!  note_thread_local(+Head) is det.
+%
+%   The system does not count a thread-local predicate without clauses as part of its file.
+note_thread_local(Qualified) :-
+    (   is_loading_sound_file(_),
+        prolog_load_context(source, File),
+        loading(File, Settings, _)
+    ->  strip_module(Qualified, Module, Head),
+        clause_predicate(Head, Module, Predicate),
+        note_predicate(File, Predicate, Settings)
     ;   true
     ).
 
@@ -173,7 +197,7 @@ is_earlier(File, Module:Head) :-
 finish_sound_file(File) :-
     (   loading(File, Settings, Entries)
     ->  file_predicates(File, All),
-        findall(Predicate, ( '$member'(Predicate, All), \+ is_earlier(File, Predicate) ), Sound),
+        findall(Predicate, is_sound_part(File, All, Predicate), Sound),
         forall('$member'(Predicate, Sound), make_sound(Predicate, Settings)),
         forget_loading(File),
         replace_parts(File, Sound),
@@ -187,10 +211,18 @@ finish_sound_file(File) :-
     ;   true
     ).
 
+is_sound_part(File, All, Predicate) :-
+    '$member'(Predicate, All),
+    \+ is_earlier(File, Predicate).
+is_sound_part(File, _, Module:Head) :-
+    noted(Head, Module, File),
+    attribute(Module:Head, (thread_local), 1),
+    \+ '$source_file'(Module:Head, File).
+
 forget_loading(File) :-
     retractall(loading(File, _, _)),
     retractall(earlier(_, _, File, _)),
-    retractall(latest(File, _)),
+    retractall(noted(_, _, File)),
     retractall(looked_at(File, _)).
 
 note_optimisation(File) :-
@@ -254,7 +286,8 @@ finish_plain_file(File) :-
 take_over(Module:Head, File, Settings) :-
     (   attribute(Module:Head, (multifile), 0),
         attribute(Module:Head, (dynamic), 0),
-        '$source_file'(Module:Head, File)
+        catch(without_iso(nth_clause(Module:Head, _, Reference)), error(_, _), fail),
+        '$get_clause_attribute'(Reference, owner, File)
     ->  retractall(sound_part(Head, Module, _)),
         make_unsound(Module:Head)
     ;   make_sound(Module:Head, Settings)

@@ -8,6 +8,7 @@
             path_span/4,                % +Path, +Positions, -From, -To
             path_subterm/3              % +Path, +Term, -Subterm
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [foldl/4, foldl/5]).
 :- use_module(library(error), [must_be/2]).
 :- use_module(library(lists), [append/3, nth1/3]).

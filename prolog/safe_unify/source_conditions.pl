@@ -1,6 +1,7 @@
 :- module(safe_unify_source_conditions,
           [ condition_value/4           % +Goal, +File, +SyntaxModule, -Value
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [maplist/2]).
 :- use_module(source_imports, [resolve_source/3]).
 

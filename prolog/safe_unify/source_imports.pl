@@ -5,6 +5,7 @@
             select_interface/3,         % +Selection, +Interface, -Selected
             predicate_key/2             % +Indicator, -Name/Arity
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [convlist/3, exclude/3]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(source_text, [open_source/3, skip_script_line/1, with_decoding_faults/3]).

@@ -1,6 +1,7 @@
 :- module(safe_unify_source_messages,
           [ source_problem//1           % +Problem
           ]).
+:- set_module(base(system)).
 
 /** <module> Words for what can go wrong in reading a file
 */

@@ -8,6 +8,7 @@
             written_name/2,             % +Key, -Name/Arity
             written_head/3              % +Program, +Stored, -Head
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [convlist/3, foldl/4, maplist/3]).
 :- use_module(library(assoc)).
 :- use_module(library(lists), [append/2, member/2]).

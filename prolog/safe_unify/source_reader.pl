@@ -2,6 +2,7 @@
           [ read_source/3,              % +File, +Encoding, -Items
             directive_goal/2            % +Directive, -Goal
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [include/3, maplist/2]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(modules), [in_temporary_module/3]).

@@ -7,6 +7,7 @@
             line_text/3,                % +Lines, +Line, -Text
             with_decoding_faults/3      % +Stream, :Goal, -Faults
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [foldl/5]).
 
 /** <module> The characters of a source file

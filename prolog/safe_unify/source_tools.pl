@@ -3,6 +3,7 @@
             occur_check_report/2,       % :File, +Options
             export_sound/3              % :File, +Out, +Options
           ]).
+:- set_module(base(system)).
 :- use_module(cyclic_warning, []).
 :- autoload(export, [export_file/3]).
 :- autoload(report, [print_report/2]).

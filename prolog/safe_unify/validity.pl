@@ -5,6 +5,7 @@
             check_proofs/0,
             check_proofs_if_changed/0,
             withdraw_proofs/0,
+            recheck_named/1,            % +Predicates
             doubt_growing/2,            % +File, +Predicate
             unsettle_if_reloading/1,    % +File
             settle/1                    % +File
@@ -42,13 +43,16 @@ depend_on(Module:Name/Arity) :-
     ;   note_module(Module),
         definition_stamp(Module:Name/Arity, Stamp),
         assertz(stamped(Name, Arity, Module, Stamp)),
-        (   Stamp = autoloaded(_)
+        (   is_borrowed(Stamp)
         ->  await_first_clause(Module:Name/Arity)
         ;   true
         )
     ).
 
-% Until it is called, an assert can give the name of a library predicate to the program.
+% Until it is called, an assert can give such a name to the module itself.
+is_borrowed(autoloaded(_)).
+is_borrowed(from(user)).
+
 await_first_clause(Indicator) :-
     prolog_unlisten(Indicator, first_clause),
     prolog_listen(Indicator, first_clause).
@@ -57,7 +61,8 @@ first_clause(_, Reference) :-
     (   blob(Reference, clause),
         '$get_clause_attribute'(Reference, predicate_indicator, Qualified),
         strip_module(user:Qualified, Module, Name/Arity),
-        stamped(Name, Arity, Module, autoloaded(_))
+        stamped(Name, Arity, Module, Stamp),
+        is_borrowed(Stamp)
     ->  withdraw_proofs
     ;   true
     ).
@@ -189,8 +194,6 @@ watcher(Head, Wrapped,
 
 changes_definitions(abolish(Indicator), Indicator).
 changes_definitions(abolish(Name, Arity), Name/Arity).
-changes_definitions(det(Indicators), Indicators).
-changes_definitions(dynamic(Indicators), Indicators).
 changes_definitions(dynamic(Indicators, _), Indicators).
 changes_definitions(import(Indicator), Indicator).
 changes_definitions(meta_predicate(Heads), Heads).
@@ -208,12 +211,15 @@ after_import(Goal) :-
 
 % A built-in that raises an error may have done part of its work.
 after(Goal, Changed) :-
-    call_cleanup(once(Goal), forall(named(Changed, Name), recheck(Name))).
+    call_cleanup(once(Goal), recheck_named(Changed)).
 
-% Such a change can also cost a sound predicate its wrapper, or call for another.
-recheck(Name) :-
-    renew_sound(Name),
-    check_proofs(_:Name/_).
+%!  recheck_named(+Predicates) is det.
+%
+%   The Predicates of a declaration have changed. That can also cost one its wrapper, or call for
+%   another.
+
+recheck_named(Predicates) :-
+    forall(named(Predicates, Name), ( renew_sound(Name), check_proofs(_:Name/_) )).
 
 % The names of the predicates that an indicator, a head or a sequence of them may stand for.
 named(Term, _), var(Term) =>
@@ -231,5 +237,7 @@ named((First, Rest), Name) =>
 named([First|Rest], Name) =>
     ( named(First, Name) ; named(Rest, Name) ).
 named(Term, Name) =>
-    callable(Term),
-    functor(Term, Name, _, _).
+    (   compound(Term)
+    ->  compound_name_arity(Term, Name, _)
+    ;   Name = Term
+    ).

@@ -1,6 +1,7 @@
 :- module(safe_unify_witness,
           [ find_witnesses/5            % +Program, +Entries, +Sites, +Steps, -Witnesses
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply)).
 :- use_module(library(assoc), [gen_assoc/3, get_assoc/3, list_to_assoc/2]).
 :- use_module(library(lists), [member/2, nth1/3, same_length/2]).

@@ -4,6 +4,7 @@
             goal_code/3,                % +Goal, +Module, -Code
             forget_code/0
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [maplist/2]).
 :- use_module(library(assoc), [get_assoc/3]).
 :- use_module(library(lists), [append/3, nth1/3]).

@@ -2,6 +2,7 @@
           [ first_cycle/3,              % +Search, +Query, -Outcome
             explore/5                   % +Search, +Query, +Inputs, +Guesses, :OnSite
           ]).
+:- set_module(base(system)).
 :- use_module(library(apply), [maplist/2, maplist/4]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(occurs), [contains_var/2]).

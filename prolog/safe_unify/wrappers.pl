@@ -2,6 +2,7 @@
           [ wrap_with/3,                % +Predicate, -Wrapped, +Body
             wrap_built_in/3,            % +Head, -Wrapped, +Body
             unwrap/1,                   % +Predicate
+            keeping_wrappers/2,         % +Predicates, :Goal
             is_wrapped/1,               % +Predicate
             wrapper_names/2             % +Predicate, -Names
           ]).
@@ -13,6 +14,9 @@
 
 library(prolog_wrap) would add a predicate to the user's module for each wrapper. Here the
 wrappers are clauses of one predicate for each arity, in this module.
+
+SWI-Prolog before 9.3.25 frees memory twice when a wrapper is added to a predicate that has run,
+when one is removed, and when its closure is collected. This module steers around all three.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -20,6 +24,12 @@ wrappers are clauses of one predicate for each arity, in this module.
 %   wrapper_clause(?Head, ?Module, ?Reference)
 :- dynamic wrapper_clause/3, has_arity/1.
 :- volatile wrapper_clause/3, has_arity/1.
+
+%   held(?Closure, ?Name): one more reference to each.
+:- dynamic held/2.
+:- volatile held/2.
+
+:- meta_predicate keeping_wrappers(+, 0).
 
 %!  wrap_with(+Predicate, -Wrapped, +Body) is det.
 %
@@ -34,10 +44,41 @@ add_wrapper(Module:Head, call(Clauses), Body) :-
     Wrapper =.. ['$sound'|Arguments],
     declare(Wrapper),
     forget_clause(Module:Head),
-    '$c_wrap_predicate'(Module:Head, safe_unify, _, Clauses,
+    forget_supervisor(Module:Head),
+    '$c_wrap_predicate'(Module:Head, safe_unify, Closure, Clauses,
                         safe_unify_wrappers:(Wrapper :- Body)),
+    (   held(Closure, _)
+    ->  true
+    ;   hold(Closure)
+    ),
     own_clause(Module:Head, Reference),
     assertz(wrapper_clause(Head, Module, Reference)).
+
+has_fragile_wrappers :-
+    current_prolog_flag(version, Version),
+    Version < 90325.
+
+hold(Closure) :-
+    (   has_fragile_wrappers
+    ->  assertz(held(Closure, safe_unify))
+    ;   true
+    ).
+
+% Changing `det` makes the system drop the code that selects the first clause.
+forget_supervisor(Predicate) :-
+    (   has_fragile_wrappers,
+        attribute(Predicate, system, 0),
+        catch('$fetch_vm'(Predicate, 0, _, Instruction), error(_, _), fail),
+        functor(Instruction, Name, _),
+        \+ memberchk(Name, [s_virgin, s_callwrapper, s_static, s_dynamic, s_thread_local]),
+        attribute(Predicate, det, Bit)
+    ->  memberchk(Bit-Values, [0-[true, false], 1-[false, true]]),
+        setup_call_cleanup(leave_source,
+                           forall('$member'(Value, Values),
+                                  '$set_predicate_attribute'(Predicate, det, Value)),
+                           return_to_source)
+    ;   true
+    ).
 
 declare(Wrapper) :-
     functor(Wrapper, _, Arity),
@@ -83,10 +124,35 @@ unwrap(Predicate) :-
 remove_wrapper(Predicate) :-
     forget_clause(Predicate),
     (   is_wrapped(Predicate)
-    ->  head_indicator(Predicate, Indicator),
+    ->  '$wrapped_implementation'(Predicate, safe_unify, Clauses),
+        functor(Clauses, Closure, _),
+        hold(Closure),
+        head_indicator(Predicate, Indicator),
         ignore(unwrap_predicate(Indicator, safe_unify))
     ;   true
     ).
+
+%!  keeping_wrappers(+Predicates:list, :Goal) is semidet.
+%
+%   Goal ends a reload of Predicates. SWI-Prolog 9.0 then strips the wrappers of those that are
+%   neither multifile nor meta-predicates, and other threads would call the bare clauses.
+
+keeping_wrappers(Predicates, Goal) :-
+    findall(Predicate,
+            ( has_fragile_wrappers,
+              '$member'(Predicate, Predicates),
+              attribute(Predicate, (multifile), 0),
+              attribute(Predicate, transparent, 0),
+              \+ attribute(Predicate, meta_predicate, _)
+            ),
+            Fragile),
+    setup_call_cleanup(set_multifile(Fragile, true), once(Goal), set_multifile(Fragile, false)).
+
+set_multifile(Predicates, Value) :-
+    setup_call_cleanup(leave_source,
+                       forall('$member'(Predicate, Predicates),
+                              '$set_predicate_attribute'(Predicate, (multifile), Value)),
+                       return_to_source).
 
 %!  is_wrapped(+Predicate) is semidet.
 %
