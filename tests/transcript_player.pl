@@ -3,6 +3,7 @@
             has_version/1,              % +Indicator
             frames/1,                   % :Goal
             ports/1,                    % :Goal
+            quietly/1,                  % :Goal
             without_messages/1          % :Goal
           ]).
 
@@ -12,7 +13,7 @@ The exports are there for the queries. Messages are shown as terms, since their 
 the version of SWI-Prolog.
 */
 
-:- meta_predicate frames(0), ports(0), without_messages(0).
+:- meta_predicate frames(0), ports(0), quietly(0), without_messages(0).
 :- public play/0.
 :- dynamic way/1, is_quiet/0.
 
@@ -111,6 +112,20 @@ anonymous([]).
 anonymous(['$VAR'('_')|Variables]) :-
     anonymous(Variables).
 
+%!  quietly(:Goal) is semidet.
+%
+%   Discards all that Goal writes.
+
+quietly(Goal) :-
+    captured(Goal, _).
+
+captured(Goal, Text) :-
+    stream_property(Errors, alias(user_error)),
+    with_output_to(string(Text),
+                   setup_call_cleanup(( current_output(Out), set_stream(Out, alias(user_error)) ),
+                                      once(Goal),
+                                      set_stream(Errors, alias(user_error)))).
+
 %!  without_messages(:Goal) is semidet.
 
 without_messages(Goal) :-
@@ -135,10 +150,10 @@ user:message_hook(Message, Kind, _) :-
 gist(error(Formal, _), Gist) => Gist = Formal.
 gist(singletons(_, Names), Gist) => Gist = singletons(Names).
 gist(compiler_warnings(_, Warnings), Gist) => Gist = Warnings.
-gist(discontiguous(Indicator, _, _), Gist) => Gist = discontiguous(Indicator).
+gist(Message, Gist), Message =.. [discontiguous, Indicator|_] => Gist = discontiguous(Indicator).
 gist(redefined_procedure(_, Indicator), Gist) => Gist = redefined(Indicator).
 gist(initialization_error(_, error(Formal, _), _), Gist) => Gist = Formal.
-gist(check(undefined_procedures(_, Calls)), Gist) =>
+gist(check(undefined_procedures, Calls), Gist) =>
     findall(Indicator-Count, ( '$member'(Indicator-From, Calls), length(From, Count) ), Gist).
 gist(redefine_procedure(_, Indicator), Gist) => Gist = redefined(Indicator).
 gist(Message, Gist) => Gist = Message.
@@ -185,34 +200,37 @@ has_version(Indicator) :-
 
 frames(Goal) :-
     use_module(library(prolog_stack), []),
-    catch_with_backtrace(Goal, error(_, context(prolog_stack(Frames), _)), true),
+    catch_with_backtrace(Goal, Error, true),
+    Error = error(_, context(prolog_stack(Frames), _)),
     forall(( '$member'(frame(_, Where, Called), Frames),
-             \+ ( functor(Called, Name, _), memberchk(Name, [catch, catch_with_backtrace]) )
+             functor(Called, Name, Arity),
+             \+ memberchk(Name, [catch, catch_with_backtrace])
            ),
            (   Where = pred_line(_, File:Line)
            ->  file_base_name(File, Base),
                format(atom(Prefix), '~w:~w: ', [Base, Line]),
-               show(Prefix, Called)
-           ;   show('', Called)
+               show(Prefix, Name/Arity)
+           ;   show('', Name/Arity)
            )).
+
+until_answer(Goal) :-
+    ( Goal -> notrace ; notrace ),
+    nodebug.
 
 %!  ports(:Goal) is det.
 %
 %   Shows what the tracer shows until the first answer of Goal, without the depths.
 
 ports(Goal) :-
-    tmp_file(trace, File),
-    stream_property(Errors, alias(user_error)),
     leash(-all),
-    setup_call_cleanup(( open(File, write, Out), set_stream(Out, alias(user_error)) ),
-                       ignore(Goal),
-                       ( notrace, nodebug, set_stream(Errors, alias(user_error)), close(Out) )),
-    read_file_to_string(File, Text, []),
+    captured(until_answer(Goal), Text),
     split_string(Text, "\n", " ^*", Lines),
     forall(( '$member'(Line, Lines),
              once(( sub_string(Line, Before, _, _, ": ("), sub_string(Line, _, _, After, ") ") )),
              sub_string(Line, 0, Before, _, Port),
              sub_string(Line, _, After, 0, Shown),
+             \+ sub_string(Shown, _, _, _, "trace"),
+             \+ sub_string(Shown, _, _, _, "debug"),
              term_string(Called, Shown)
            ),
            ( string_concat(Port, ": ", Prefix), show(Prefix, Called) )).

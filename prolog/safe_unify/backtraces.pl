@@ -107,8 +107,10 @@ same_call(Generated, Position, Callee, Reference, OriginalPosition) :-
     clause_call(Generated, Position, Called),
     !,
     (   is_own_predicate(Called)
-    ->  plain_indicator(Callee, Plain),
-        call_positions(Reference, Plain, [OriginalPosition])
+    ->  ( plain_indicator(Callee, Plain) ; Plain = call/1 ),
+        call_positions(Reference, Plain, [OriginalPosition|Others]),
+        !,
+        Others == []
     ;   plain_indicator(Called, Plain),
         call_positions(Generated, Plain, Positions),
         call_positions(Reference, Plain, OriginalPositions),

@@ -153,7 +153,11 @@ autoload_source(Module:Head, From, File) :-
     functor(Head, Name, Arity),
     once('$autoload':autoload_from(Module:Name/Arity, From, File)).
 
-describe(imported(From), _, _, imported(From)).
+describe(imported(From), Predicate, _, Description) :-
+    (   may_be_inherited(Predicate, From)
+    ->  Description = autoloaded(From)
+    ;   Description = imported(From)
+    ).
 describe(autoloaded(From, File), _, _, autoloaded(From)) :-
     remember_library(From, File).
 describe(nowhere, _, _, unknown).
@@ -172,6 +176,18 @@ describe(here, Module:Head, Settings, Description) :-
     ->  describe_plain(Module:Head, Description)
     ;   Description = unknown
     ).
+
+% Like one that is not yet autoloaded, such a name can be taken by an assert.
+may_be_inherited(Module:Head, From) :-
+    From \== system,
+    attribute(From:Head, (dynamic), 0),
+    import_module(Module, Base),
+    Base \== system,
+    (   Base == From
+    ->  true
+    ;   attribute(Base:Head, imported, From)
+    ),
+    !.
 
 is_analysed(user, _).
 is_analysed(test, _).

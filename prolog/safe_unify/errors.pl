@@ -49,10 +49,14 @@ program_caller(Culprit, Frame, Caller) :-
     !,
     is_own_frame(Blamed),
     program_frame(Blamed, Found),
-    prolog_frame_attribute(Found, predicate_indicator, Named),
+    frame_indicator(Found, Named),
     (   original_indicator(Named, Original)
-    ->  Caller = Original
-    ;   Caller = Named
+    ->  true
+    ;   Original = Named
+    ),
+    (   Original = user:Plain
+    ->  Caller = Plain
+    ;   Caller = Original
     ).
 
 program_frame(Frame, Found) :-
@@ -61,6 +65,36 @@ program_frame(Frame, Found) :-
         program_frame(Parent, Found)
     ;   Found = Frame
     ).
+
+% No hook sees a stack overflow, so its frames are renamed when it is printed.
+original_overflow([], []).
+original_overflow([Key-Value0|Pairs0], [Key-Value|Pairs]) :-
+    (   is_list(Value0)
+    ->  findall(Frame, ( '$member'(Given, Value0), overflow_frame(Given, Frame) ), Value)
+    ;   Value = Value0
+    ),
+    original_overflow(Pairs0, Pairs).
+
+overflow_frame(Given, Frame) :-
+    (   Given = frame(Level, Goal, Extra)
+    ->  \+ ( Goal = Module:_, is_own_predicate(Module:_) ),
+        (   original_goal(Goal, Original)
+        ->  Frame = frame(Level, Original, Extra)
+        ;   Frame = Given
+        )
+    ;   Frame = Given
+    ).
+
+:- multifile prolog:message//1.
+
+prolog:message(error(resource_error(Resource), Context)) -->
+    { is_dict(Context, stack_overflow),
+      dict_pairs(Context, Tag, Pairs0),
+      original_overflow(Pairs0, Pairs),
+      Pairs \=@= Pairs0,
+      dict_pairs(Original, Tag, Pairs)
+    },
+    prolog:translate_message(error(resource_error(Resource), Original)).
 
 % Only one clause of the hook is used, so this one gives the others their turn.
 :- if((current_prolog_flag(version, Version), Version >= 90108)).

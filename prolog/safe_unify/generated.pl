@@ -1,5 +1,7 @@
 :- module(safe_unify_generated,
           [ compile_generated/1,        % +Predicates
+            add_static_clause/1,        % +Clause
+            clear_static/1,             % +Indicator
             new_tag/1,                  % -Tag
             reclaim_generated/0,
             retire_generated/0,
@@ -80,11 +82,7 @@ compile_predicate(predicate(Original, Module:Name/Arity, Meta, Clauses)) :-
     ;   set_prolog_flag(optimise, false)
     ),
     '$set_source_module'(Module),
-    (   Original = _:_/Arity
-    ->  Kept = Clauses
-    ;   keep_callers(Clauses, Module, Kept)
-    ),
-    compile_clauses(Kept, Module),
+    compile_clauses(Clauses, Module),
     '$set_predicate_attribute'(Module:Head, (volatile), true),
     (   Meta == none
     ->  true
@@ -105,39 +103,24 @@ compile_clauses([Location-Clause|Clauses], Module) :-
     '$record_clause'(Module:Clause, Owner, Source),
     compile_clauses(Clauses, Module).
 
-% An existence error names the caller, so a last call of an undefined predicate keeps its frame.
-keep_callers([], _, []).
-keep_callers([Location-Clause|Clauses], Module, [Location-Kept|Others]) :-
-    keep_caller(Clause, Module, Kept),
-    keep_callers(Clauses, Module, Others).
-
-keep_caller(safe_unify_runtime:unknown(State, Open, Goal), Module, Kept),
-        is_undefined(Module:Goal) =>
-    Kept = (safe_unify_runtime:unknown(State, Open, Goal), true).
-keep_caller((Left ; Right), Module, Kept) =>
-    Kept = (KeptLeft ; KeptRight),
-    keep_caller(Left, Module, KeptLeft),
-    keep_caller(Right, Module, KeptRight).
-keep_caller(Sequence, Module, Kept),
-        compound(Sequence),
-        compound_name_arguments(Sequence, Name, [First, Last]),
-        memberchk(Name, [:-, =>, ?=>, ',', ->, *->]) =>
-    keep_caller(Last, Module, KeptLast),
-    Kept =.. [Name, First, KeptLast].
-keep_caller(Goal, _, Kept) =>
-    Kept = Goal.
-
-is_undefined(Qualified) :-
-    strip_module(Qualified, Module, Goal),
-    callable(Goal),
-    Goal \= _:_,
-    \+ attribute(Module:Goal, defined, 1),
-    head_indicator(Module:Goal, _:Name/Arity),
-    \+ '$find_library'(Module, Name, Arity, _, _).
-
 is_declared_det(Indicator) :-
     head_indicator(Predicate, Indicator),
     attribute(Predicate, det, 1).
+
+%!  add_static_clause(+Clause) is det.
+%!  clear_static(+Indicator) is det.
+%
+%   For a multifile and volatile predicate. Unlike an asserted clause, this one is seen by a
+%   transaction that began earlier. Both arguments have a module.
+
+add_static_clause(Clause) :-
+    is_generated_source(Owner),
+    '$record_clause'(Clause, Owner, Owner:0).
+
+clear_static(Indicator) :-
+    without_iso(abolish(Indicator)),
+    multifile(Indicator),
+    volatile(Indicator).
 
 %!  retire_generated is det.
 %

@@ -40,7 +40,8 @@ from its first clause on, however the load ends.
 :- dynamic is_watching_loads/0.
 :- volatile is_watching_loads/0.
 
-:- public begin_file/1, end_consult/2, load_compiled/1, needs_source/1, declared/2, unloaded/1.
+:- public begin_file/1, commit/2, end_file/1, load_compiled/1, needs_source/1, declared/2,
+          unloaded/1.
 
 %!  sound_unification is det.
 %!  sound_unification(+Options:list) is det.
@@ -61,6 +62,7 @@ sound_unification :-
 sound_unification(Options) :-
     (   prolog_load_context(source, File)
     ->  watch_loads,
+        unsettle_if_reloading(File),
         % A mistake in the options must not leave the file unsound.
         start_sound_file(File, []),
         % The .qlf file that loads this pack ends where no wrapper sees it.
@@ -175,7 +177,9 @@ loader_wrapper('$record_clause'(Clause, File, _), Wrapped,
 loader_wrapper('$record_clause'(Clause, File, _, _), Wrapped,
                ( Wrapped, safe_unify_sound_files:note_clause(File, Clause) )).
 loader_wrapper('$end_consult'(File), Wrapped,
-               safe_unify_load:end_consult(File, Wrapped)).
+               ( safe_unify_load:commit(File, Wrapped), safe_unify_load:end_file(File) )).
+loader_wrapper('$fixup_reconsult'(File), Wrapped,
+               safe_unify_load:commit(File, Wrapped)).
 loader_wrapper('$set_pi_attr'(Indicator, Attribute, _), Wrapped,
                ( Wrapped, safe_unify_load:declared(Indicator, Attribute) )).
 loader_wrapper('$qlf_file'(_, Source, Chosen, Mode, Options), Wrapped,
@@ -205,16 +209,15 @@ start_if_wanted(File) :-
     ;   true
     ).
 
-% This comes after every load of a source, also one that was cut short. A reload takes effect
-% only here.
-end_consult(File, Commit) :-
+% A reload takes effect here.
+commit(File, Commit) :-
     (   '$source_file_property'(File, reloading, true)
     ->  findall(Predicate, has_clauses_again(File, Predicate), Predicates),
         keeping_wrappers(Predicates, Commit)
     ;   call(Commit)
-    ),
-    end_file(File).
+    ).
 
+% This comes after every load of a source, also one that was cut short.
 end_file(File) :-
     (   is_loading_sound_file(File)
     ->  finish_sound_file(File)
@@ -238,15 +241,15 @@ load_count(File, Count) :-
     source_file(File),
     '$source_file_property'(File, load_count, Count).
 
-% A file that this one has loaded from its source has had its end.
+% A file with the directive may have had its end before its reload took effect.
 end_compiled(File) :-
     (   is_loading_sound_file(File)
     ->  finish_sound_file(File)
+    ;   has_ended(File)
+    ->  renew_sound_file(File)
     ;   wanted_options(File, Options)
     ->  request(File, Options),
         adopt_sound_file(File, Options)
-    ;   has_ended(File)
-    ->  true
     ;   end_file(File)
     ).
 

@@ -46,6 +46,10 @@ make_sound(Module:Head, Settings) :-
     ->  (   sound_predicate(Head, Module, _, Settings, Kind),
             has_wrapper(Kind, Module:Head)
         ->  true
+        ;   \+ can_be_wrapped(Module:Head)
+        ->  make_unsound(Module:Head),
+            head_indicator(Module:Head, Indicator),
+            print_message(warning, safe_unify(needs_restart(Indicator)))
         ;   outside_transaction(register(Module:Head, Settings, Kind, Entry)),
             show_to_transaction(sound_predicate(Head, Module, Entry, Settings, Kind))
         )
@@ -147,6 +151,7 @@ kind(Predicate, Kind) :-
 is_open_ended(Module:Head) :-
     (   attribute(Module:Head, (dynamic), 1)
     ;   attribute(Module:Head, number_of_clauses, 0)
+    ;   functor(Head, [], _)
     ;   attribute(Module:Head, (multifile), 1),
         (   Module == prolog
         ;   \+ module_property(Module, class(user))
@@ -158,7 +163,8 @@ is_open_ended(Module:Head) :-
 is_administrative(Module:Head) :-
     functor(Head, Name, _),
     (   Module == system
-    ;   sub_atom(Name, 0, _, _, $),
+    ;   atom(Name),
+        sub_atom(Name, 0, _, _, $),
         attribute(Module:Head, (multifile), 1),
         Name \== '$table_update'
     ;   loader_hook(Name),
@@ -221,3 +227,10 @@ rewrap_all :-
     forall(sound_predicate(Head, Module, _, Settings, _), make_sound(Module:Head, Settings)).
 
 :- initialization(rewrap_all, restore_state).
+
+:- multifile prolog:message//1.
+
+prolog:message(safe_unify(needs_restart(Indicator))) -->
+    [ 'safe_unify: the thread-local ~q was reloaded as plain Prolog.'-[Indicator], nl,
+      'It is sound only when sound code calls it, until Prolog is restarted.'
+    ].

@@ -25,7 +25,7 @@ cannot plan runs the clauses as written, under the flag.
 %
 %   Runs Goal by a route that the core has chosen.
 
-:- dynamic route/2.
+:- multifile route/2.
 :- volatile route/2.
 
 %   session(?Settings, ?Epoch, ?Session, ?Tag): the analysis in use for these settings.
@@ -99,7 +99,7 @@ plan_or_give_up(Entry, Shape, Flag) :-
           give_up(Error, Plan, Body)),
     flag(safe_unify_routes, Count, Count+1),
     Route is Count+4,
-    assertz((route(Route, Head) :- Body)),
+    add_static_clause(safe_unify_routes:(route(Route, Head) :- Body)),
     core_add_route(Epoch, Entry, Shape, Flag, Route).
 
 give_up(Error, plan(Module:Head, Entry, _, _, _), Body) :-
@@ -137,7 +137,7 @@ end_old_sessions(Epoch) :-
     ->  true
     ;   end_session(_),
         (   reclaim_generated
-        ->  retractall(route(_, _))
+        ->  clear_static(safe_unify_routes:route/2)
         ;   true
         )
     ).

@@ -9,6 +9,7 @@
             note_thread_local/1,        % +Head
             catch_up/1,                 % +File
             finish_sound_file/1,        % +File
+            renew_sound_file/1,         % +File
             finish_plain_file/1         % +File
           ]).
 :- set_module(base(system)).
@@ -262,6 +263,15 @@ expected_call(_, File, Module:Name, []) :-
     ->  attribute(Module:Name, exported, 1)
     ;   true
     ).
+
+%!  renew_sound_file(+File) is det.
+%
+%   Restores the wrappers that the predicates of File have lost.
+
+renew_sound_file(File) :-
+    forall(( sound_part(Head, Module, File), sound_predicate(Head, Module, _, Settings, _) ),
+           make_sound(Module:Head, Settings)),
+    check_proofs.
 
 %!  finish_plain_file(+File) is det.
 %

@@ -1,6 +1,7 @@
 :- module(safe_unify_tracer, []).
 :- set_module(base(system)).
 :- use_module(frames).
+:- use_module(predicates).
 :- use_module(wrappers).
 
 /** <module> The tracer steps over this pack
@@ -20,7 +21,8 @@ is_hidden(Port, Frame) :-
         (   is_wrapped(Module:Head)
         ->  Port == call,
             \+ is_own_frame(Parent),
-            shows_inner_frame(Module:Name)
+            shows_inner_frame(Module:Name),
+            ( tracing ; attribute(Module:Head, spy, 0) )
         ;   module_property(Module, class(system)),
             is_called_by_pack(Parent)
         )

@@ -43,16 +43,13 @@ depend_on(Module:Name/Arity) :-
     ;   note_module(Module),
         definition_stamp(Module:Name/Arity, Stamp),
         assertz(stamped(Name, Arity, Module, Stamp)),
-        (   is_borrowed(Stamp)
+        (   Stamp = autoloaded(_)
         ->  await_first_clause(Module:Name/Arity)
         ;   true
         )
     ).
 
-% Until it is called, an assert can give such a name to the module itself.
-is_borrowed(autoloaded(_)).
-is_borrowed(from(user)).
-
+% Until it is called, an assert can give the name of a library predicate to the program.
 await_first_clause(Indicator) :-
     prolog_unlisten(Indicator, first_clause),
     prolog_listen(Indicator, first_clause).
@@ -61,8 +58,7 @@ first_clause(_, Reference) :-
     (   blob(Reference, clause),
         '$get_clause_attribute'(Reference, predicate_indicator, Qualified),
         strip_module(user:Qualified, Module, Name/Arity),
-        stamped(Name, Arity, Module, Stamp),
-        is_borrowed(Stamp)
+        stamped(Name, Arity, Module, autoloaded(_))
     ->  withdraw_proofs
     ;   true
     ).
@@ -147,7 +143,8 @@ doubt_growing(File, Module:Head) :-
 %   either.
 
 unsettle_if_reloading(File) :-
-    (   '$source_file_property'(File, reloading, true)
+    (   '$source_file_property'(File, reloading, true),
+        \+ unsettled(_, _, File)
     ->  file_predicates(File, Predicates),
         forall('$member'(Module:Head, Predicates), assertz(unsettled(Head, Module, File))),
         (   '$member'(Predicate, Predicates),

@@ -3,6 +3,7 @@
             wrap_built_in/3,            % +Head, -Wrapped, +Body
             unwrap/1,                   % +Predicate
             keeping_wrappers/2,         % +Predicates, :Goal
+            can_be_wrapped/1,           % +Predicate
             is_wrapped/1,               % +Predicate
             wrapper_names/2             % +Predicate, -Names
           ]).
@@ -135,12 +136,13 @@ remove_wrapper(Predicate) :-
 %!  keeping_wrappers(+Predicates:list, :Goal) is semidet.
 %
 %   Goal ends a reload of Predicates. SWI-Prolog 9.0 then strips the wrappers of those that are
-%   neither multifile nor meta-predicates, and other threads would call the bare clauses.
+%   neither multifile nor meta-predicates, and other threads would call the bare clauses. Any
+%   version forgets that one behind a wrapper is thread-local.
 
 keeping_wrappers(Predicates, Goal) :-
     findall(Predicate,
-            ( has_fragile_wrappers,
-              '$member'(Predicate, Predicates),
+            ( '$member'(Predicate, Predicates),
+              once(( has_fragile_wrappers ; attribute(Predicate, (thread_local), 1) )),
               attribute(Predicate, (multifile), 0),
               attribute(Predicate, transparent, 0),
               \+ attribute(Predicate, meta_predicate, _)
@@ -153,6 +155,15 @@ set_multifile(Predicates, Value) :-
                        forall('$member'(Predicate, Predicates),
                               '$set_predicate_attribute'(Predicate, (multifile), Value)),
                        return_to_source).
+
+%!  can_be_wrapped(+Predicate) is semidet.
+%
+%   After a plain reload, a wrapper would lose the clauses of a thread-local predicate.
+
+can_be_wrapped(Predicate) :-
+    \+ ( attribute(Predicate, (thread_local), 1),
+         '$fetch_vm'(Predicate, 0, _, s_virgin)
+       ).
 
 %!  is_wrapped(+Predicate) is semidet.
 %

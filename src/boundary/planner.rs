@@ -60,8 +60,16 @@ predicates! {
         drop(forgotten);
         Ok(())
     }
+
+    /// `core_sessions(-Count)`: how many sessions hold memory.
+    semidet fn core_sessions(_context, count) {
+        let held = SESSIONS.lock().len() as u64;
+        count.unify(held)
+    }
 }
 
 pub(super) fn register() -> bool {
-    register_core_plan_in_module(MODULE) && register_core_forget_in_module(MODULE)
+    register_core_plan_in_module(MODULE)
+        && register_core_forget_in_module(MODULE)
+        && register_core_sessions_in_module(MODULE)
 }
