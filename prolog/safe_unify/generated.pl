@@ -143,7 +143,7 @@ forward(Module:Head, _:Name/Arity) :-
     wrap_with(Module:Head, Wrapped,
               (   current_prolog_flag(occurs_check, false)
               ->  @(Wrapped, Module)
-              ;   @(Original, Module)
+              ;   Module:Original
               )).
 
 %!  reclaim_generated is semidet.

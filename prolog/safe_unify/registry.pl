@@ -40,6 +40,7 @@ user's program. A wrapper in front of each sends a call on to code that is sound
 %!  make_sound(+Predicate, +Settings) is det.
 %
 %   Wraps Predicate, a qualified most general term, unless it is already wrapped in this way.
+%   One that is undefined keeps what it has: a reload may not have reached its clauses yet.
 
 make_sound(Module:Head, Settings) :-
     (   kind(Module:Head, Kind)
@@ -53,7 +54,7 @@ make_sound(Module:Head, Settings) :-
         ;   outside_transaction(register(Module:Head, Settings, Kind, Entry)),
             show_to_transaction(sound_predicate(Head, Module, Entry, Settings, Kind))
         )
-    ;   make_unsound(Module:Head)
+    ;   true
     ).
 
 has_wrapper(Kind, Predicate) :-
