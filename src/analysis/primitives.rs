@@ -167,7 +167,7 @@ impl Walk<'_> {
             return Some(Code::Source(self.from(module, goal)));
         };
         let outputs = having("psvna");
-        let mut sources = self.build_all(&having("id"), state);
+        let mut sources = self.build_all(&having("idl"), state);
         sources.extend(letters.contains('d').then(|| state.fresh()));
         let cells = self.build_all(&outputs, state);
         let watched = match kind {

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 /// | `_` | untouched |
 /// | `g` | ground: it was, or it was unified with a ground term |
 /// | `f` | untouched, or if it was unbound, bound to a linear term of new variables |
-/// | `l` | a list; if its end was unbound, that is bound to a linear term of new variables |
+/// | `l` | a list, and a source; an unbound end is first bound as for `f` |
 /// | `i` | untouched, and the source of the outputs below |
 /// | `d` | as `i`, together with one new variable: the tag of a dict made from a list |
 /// | `p` | unified with a term made of variables of the sources, none more often than there |
@@ -138,7 +138,7 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("time", Acting("g0"), "call_with_time_limit"),
     ("random", Pure(""), "maybe"),
     ("random", Pure("g"), "random maybe"),
-    ("random", Pure("pi"), "random_member"),
+    ("random", Pure("pl"), "random_member"),
     ("read_util", Pure("gg"), "read_line_to_string read_line_to_codes read_stream_to_codes"),
     ("random", Pure("ggg"), "random_between random"),
     ("varnumbers", Pure("g"), "numbervars"),
