@@ -157,6 +157,33 @@ test(dynamic_facts, Switches == 0) :-
     sample(_, Sound),
     switches(Sound:walk(500, f(X, X)), Switches).
 
+test(between_sound_modules) :-
+    load_twice(callee, "same_all([], []).\nsame_all([X|Xs], [X|Ys]) :- same_all(Xs, Ys).", Plain, Sound),
+    forall(member(Callee-Prefix, [Plain-"", Sound-":- use_module(library(safe_unify)).\n:- sound_unification.\n"]),
+           ( format(string(Text), "each([]).~neach([X|Xs]) :- ~q:same_all([X], _), each(Xs).", [Callee]),
+             atom_concat(Callee, '_caller', Caller),
+             load_text(Caller, Prefix, Text)
+           )),
+    numlist(1, 500, List),
+    runs_unchecked(callee_plain_caller, callee_sound_caller, each(List)).
+
+test(finite_domains) :-
+    load_twice(constraints, "
+        :- use_module(library(clpfd)).
+        rising([_]).
+        rising([X, Y|Zs]) :- X #< Y, rising([Y|Zs]).
+        solve(N, Xs) :- length(Xs, N), Xs ins 1..N, rising(Xs), label(Xs).
+        ", Plain, Sound),
+    runs_unchecked(Plain, Sound, solve(12, _)).
+
+% Data flows from right to left here, which a moding shows and the analysis does not.
+test(proof_from_the_paper) :-
+    load_twice(tidy, "
+        p(f(E, E), _).
+        p(f(A, B), C) :- p(f(B, A), D), p(D, f(C, C)).
+        ", Plain, Sound),
+    runs_unchecked(Plain, Sound, ( p(f(_, _), _), flag(answers, N, N+1), N mod 300 =:= 299 )).
+
 % The measures above do see a check and a switch.
 test(a_kept_check_is_counted, true(Own > Unchecked+400)) :-
     sample(Plain, Sound),
