@@ -147,6 +147,7 @@ templates(globals,
 templates(destructive,
     [ (Value = $term, Box = g($one_of([a, g($old)])), $new = f(Box, a),
        $one_of([setarg(1, Box, Value), overwrite(Box, Value)])),
+      (Holder = g(same), (overwrite(Holder, wrap) ; true), Holder = g(Closure), call(Closure, $term, $out)),
       (Cell = g(a), nb_setarg(1, Cell, f(X, X))) ]).
 templates(unknown_goals,
     [ (A = $call, call(A)), (B = $goal, B), (atom_string(Name, "same"), call(Name, $term, $out)),

@@ -49,6 +49,7 @@ same_qualified_soft_condition(X) :- ( lists:( true *-> X = 1 ) ; X = 2 ).
 same_cut_in_a_grammar_body(X) :- member(X, [1, 2]), parse(( ( [] ; [] ), ! ), []).
 same_condition_in_braces(X) :- parse(( { true -> X = 1 } ; { X = 2 } ), []).
 same_qualified_closure(X) :- call_with(lists:last([1, 2]), X).
+same_closure_after_an_update(X) :- Box = box(same), ( setarg(1, Box, wrap) ; true ), Box = box(Closure), call(Closure, a, X).
 same_lambda_copies(X-Y) :- Lambda = [A]>>(A = X), call_with(Lambda, Y).
 same_bag_after_an_unknown_goal(Bag) :- bagof(X, A^( unseen("one", A), same(A, X) ; X = 2 ), Bag).
 same_bag_with_a_lambda(Bag) :- bagof(X, ( member(X, [1, 2]), call_with(same(X), X) ), Bag).
