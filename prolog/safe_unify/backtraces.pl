@@ -156,6 +156,8 @@ called(i_call(Called), Called).
 called(i_depart(Called), Called).
 called(i_callm(_, Called), Called).
 called(i_departm(_, Called), Called).
+called(i_call1, call/1).
+called(i_calln(_), call/1).
 called(i_usercall0, call/1).
 called(i_usercalln(_), call/1).
 

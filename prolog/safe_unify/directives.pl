@@ -108,7 +108,7 @@ flag_options(false, []).
 set_file_flag(Value) :-
     (   atom(Value),
         flag_options(Value, Options)
-    ->  forall(( prolog_load_context(source, File), is_loading_sound_file(File) ),
+    ->  forall(( source_being_loaded(File), is_loading_sound_file(File) ),
                start_sound_file(File, Options))
     ;   set_prolog_flag(occurs_check, Value)
     ).

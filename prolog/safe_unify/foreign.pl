@@ -32,11 +32,11 @@ load_core :-
     ).
 
 unloadable(Library, Cause) :-
-    current_prolog_flag(shared_object_extension, Extension),
+    findall(Extension, current_prolog_flag(shared_object_extension, Extension), Extensions),
     (   absolute_file_name(Library, File,
-                           [extensions([Extension]), access(exist), file_errors(fail)])
+                           [extensions(Extensions), access(exist), file_errors(fail)])
     ->  throw(error(safe_unify_core(unloadable(File, Cause)), _))
-    ;   once(absolute_file_name(Library, File, [extensions([Extension])])),
+    ;   once(absolute_file_name(Library, File, [extensions(Extensions)])),
         throw(error(safe_unify_core(missing(File)), _))
     ).
 

@@ -9,6 +9,7 @@
 :- use_module(directives).
 :- use_module(errors, []).
 :- use_module(options).
+:- use_module(predicates).
 :- use_module(sound_files).
 :- use_module(tracer, []).
 :- use_module(validity).
@@ -60,7 +61,7 @@ sound_unification :-
     sound_unification([]).
 
 sound_unification(Options) :-
-    (   prolog_load_context(source, File)
+    (   source_being_loaded(File)
     ->  watch_loads,
         unsettle_if_reloading(File),
         % A mistake in the options must not leave the file unsound.
@@ -297,7 +298,7 @@ expand(Term, Expanded) :-
     ;   true
     ),
     is_loading_sound_file(_),
-    prolog_load_context(source, File),
+    source_being_loaded(File),
     is_loading_sound_file(File),
     \+ current_prolog_flag(xref, true),
     observe(File, Term, Expanded).

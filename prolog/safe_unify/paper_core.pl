@@ -4,7 +4,7 @@
             must_be_finite/1            % @Term
           ]).
 :- set_module(base(system)).
-:- use_module(library(error)).
+:- autoload(library(error)).
 :- use_module(foreign).
 
 /** <module> Requests to the Rust core about the paper, within the search budget

@@ -14,11 +14,11 @@
             valid_occur_check_proof/3   % +Clauses, +Query, +Proof
           ]).
 :- set_module(base(system)).
-:- use_module(library(apply)).
-:- use_module(library(error)).
-:- use_module(library(lists)).
-:- use_module(library(ordsets)).
-:- use_module(library(pairs)).
+:- autoload(library(apply)).
+:- autoload(library(error)).
+:- autoload(library(lists)).
+:- autoload(library(ordsets)).
+:- autoload(library(pairs)).
 :- use_module(paper_core).
 
 /** <module> Conditions on moded programs, and the proofs that they give

@@ -5,8 +5,8 @@
             print_mma_run/2             % +Steps, +Result
           ]).
 :- set_module(base(system)).
-:- use_module(library(error)).
-:- use_module(library(lists)).
+:- autoload(library(error)).
+:- autoload(library(lists)).
 :- use_module(paper_core).
 
 /** <module> The Martelli-Montanari algorithm (MMA), NSTO and WNSTO

@@ -3,6 +3,7 @@
             head_indicator/2,           % ?Predicate, ?Indicator
             file_predicates/2,          % +File, -Predicates
             clause_predicate/3,         % +Clause, +Module, -Predicate
+            source_being_loaded/1,      % -File
             leave_source/0,
             return_to_source/0,
             without_iso/1               % :Goal
@@ -68,6 +69,26 @@ clause_predicate(Head, Module, Predicate) =>
     head_indicator(Module:Head, _:Name/Arity),
     functor(General, Name, Arity),
     Predicate = Module:General.
+
+%!  source_being_loaded(-File) is semidet.
+%
+%   File owns the clauses that are being loaded. SWI-Prolog 10 would name a .qlf file instead.
+
+source_being_loaded(File) :-
+    prolog_load_context(source, Named),
+    (   file_name_extension(_, qlf, Named),
+        source_location(Part, _)
+    ->  including_file(Part, File)
+    ;   File = Named
+    ).
+
+including_file(Part, File) :-
+    findall(Owner, source_file_property(Part, included_in(Owner, _)), Owners),
+    (   '$append'(_, [Latest], Owners),
+        Latest \== Part
+    ->  including_file(Latest, File)
+    ;   File = Part
+    ).
 
 %!  leave_source is det.
 %!  return_to_source is det.

@@ -147,7 +147,7 @@ note_predicate(File, Module:Head, Settings) :-
 %   The system does not count a thread-local predicate without clauses as part of its file.
 note_thread_local(Qualified) :-
     (   is_loading_sound_file(_),
-        prolog_load_context(source, File),
+        source_being_loaded(File),
         loading(File, Settings, _)
     ->  strip_module(Qualified, Module, Head),
         clause_predicate(Head, Module, Predicate),
@@ -182,7 +182,7 @@ catch_up(_).
 
 % A directive of a .qlf file, which may have been moved since it was made.
 catch_up :-
-    forall(prolog_load_context(source, File),
+    forall(source_being_loaded(File),
            ( retractall(looked_at(File, _)), catch_up(File) )),
     check_proofs_if_changed.
 

@@ -26,7 +26,7 @@ wrap_worker(Predicate, Worker, Mode) :-
     wrap_negation,
     table_start(Predicate, Old),
     replace_worker(Old, _, Worker, Start),
-    (   Start = start_tabling(_, _, _)
+    (   strip_module(Start, _, start_tabling(_, _, _))
     ->  Body = Start
     ;   guard(Predicate, Mode, Start, Body)
     ),
@@ -69,6 +69,9 @@ table_start(Module:Head, Start) :-
     ;   Start = Body
     ).
 
+replace_worker(Module:Old, OldWorker, Worker, Start) =>
+    Start = Module:New,
+    replace_worker(Old, OldWorker, Worker, New).
 replace_worker((Test, Old), OldWorker, Worker, Start) =>
     Start = (Test, New),
     replace_worker(Old, OldWorker, Worker, New).
