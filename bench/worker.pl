@@ -80,7 +80,10 @@ request(first_calls(Goals), answer(Outcomes, Seconds)) :-
     cpu_time(findall(Outcome, ( member(Goal, Goals), outcome(Goal, Goal, Outcome) ), Outcomes), Seconds).
 request(code_size, bytes(Bytes)) :-
     garbage_collect_clauses,
-    aggregate_all(sum(Size), clause_size(Size), Bytes).
+    % Only this level enumerates generated predicates.
+    setup_call_cleanup(set_prolog_flag(access_level, system),
+                       aggregate_all(sum(Size), clause_size(Size), Bytes),
+                       set_prolog_flag(access_level, user)).
 
 empty_loop(N) :- between(1, N, _), \+ nothing, fail.
 

@@ -298,7 +298,7 @@ expand(Term, Expanded) :-
     ;   true
     ),
     is_loading_sound_file(_),
-    source_being_loaded(File),
+    prolog_load_context(source, File),
     is_loading_sound_file(File),
     \+ current_prolog_flag(xref, true),
     observe(File, Term, Expanded).

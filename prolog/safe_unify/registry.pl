@@ -2,7 +2,7 @@
           [ sound_predicate/5,          % ?Head, ?Module, ?Entry, ?Settings, ?Kind
             make_sound/2,               % +Predicate, +Settings
             make_unsound/1,             % +Predicate
-            renew_sound/1,              % +Name
+            renew_sound/1,              % +Indicator
             has_kind/2,                 % +Predicate, +Kind
             bypass/2                    % +Entry, -Closure
           ]).
@@ -31,8 +31,6 @@ user's program. A wrapper in front of each sends a call on to code that is sound
 
 :- dynamic sound_predicate/5.
 
-%   sound_name(?Name, ?Entry): an index, as the arity that a declaration means may be unclear.
-:- dynamic sound_name/2.
 
 :- thread_local is_wrapping/0.
 :- volatile is_wrapping/0.
@@ -72,8 +70,6 @@ register(Module:Head, Settings, Kind, Entry) :-
             retractall(sound_predicate(Head, Module, Entry, OldSettings, OldKind))
         )
     ;   flag(safe_unify_entries, Entry, Entry+1),
-        functor(Head, Name, _),
-        assertz(sound_name(Name, Entry)),
         assertz(sound_predicate(Head, Module, Entry, Settings, Kind))
     ),
     \+ \+ wrap(Kind, Module:Head, Entry, Settings).
@@ -85,14 +81,14 @@ show_to_transaction(Record) :-
     ;   asserta(Record)
     ).
 
-%!  renew_sound(+Name) is det.
+%!  renew_sound(+Indicator) is det.
 %
-%   Gives each sound predicate of this Name the wrapper that it needs after a declaration.
+%   Gives Name/Arity, wherever it is sound, the wrapper that it needs after a declaration.
 
-renew_sound(Name) :-
+renew_sound(Name/Arity) :-
     forall(( \+ is_wrapping,
-             sound_name(Name, Entry),
-             sound_predicate(Head, Module, Entry, Settings, _)
+             functor(Head, Name, Arity),
+             sound_predicate(Head, Module, _, Settings, _)
            ),
            make_sound(Module:Head, Settings)).
 
@@ -102,8 +98,7 @@ renew_sound(Name) :-
 
 make_unsound(Module:Head) :-
     (   sound_predicate(Head, Module, Entry, _, _)
-    ->  retractall(sound_name(_, Entry)),
-        unwrap(Module:Head),
+    ->  unwrap(Module:Head),
         unwrap_worker(Module:Head),
         retractall(sound_predicate(Head, Module, Entry, _, _))
     ;   true
@@ -223,7 +218,10 @@ qualify_arguments([Specifier|Specifiers], [Argument|Arguments], Caller, [Result|
 
 % A saved state holds no wrapper and no counter.
 rewrap_all :-
-    forall(( sound_name(_, Entry), get_flag(safe_unify_entries, Next), Next =< Entry ),
+    forall(( sound_predicate(_, _, Entry, _, _),
+             get_flag(safe_unify_entries, Next),
+             Next =< Entry
+           ),
            flag(safe_unify_entries, _, Entry+1)),
     forall(sound_predicate(Head, Module, _, Settings, _), make_sound(Module:Head, Settings)).
 

@@ -199,10 +199,11 @@ finish_sound_file(File) :-
     (   loading(File, Settings, Entries)
     ->  file_predicates(File, All),
         findall(Predicate, is_sound_part(File, All, Predicate), Sound),
-        forall('$member'(Predicate, Sound), make_sound(Predicate, Settings)),
+        '$source_file_property'(File, load_count, Count),
+        forall(( '$member'(Predicate, Sound), \+ is_up_to_date(Count, File, Predicate, Settings) ),
+               make_sound(Predicate, Settings)),
         forget_loading(File),
         replace_parts(File, Sound),
-        '$source_file_property'(File, load_count, Count),
         assertz(sound_file(File, Count)),
         note_optimisation(File),
         settle(File),
@@ -211,6 +212,11 @@ finish_sound_file(File) :-
                plan_entry(Predicate, Instances))
     ;   true
     ).
+
+% In a first load, a declaration takes effect at once and renews the wrapper.
+is_up_to_date(1, File, Module:Head, Settings) :-
+    noted(Head, Module, File),
+    sound_predicate(Head, Module, _, Settings, _).
 
 is_sound_part(File, All, Predicate) :-
     '$member'(Predicate, All),

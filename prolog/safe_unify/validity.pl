@@ -216,25 +216,27 @@ after(Goal, Changed) :-
 %   another.
 
 recheck_named(Predicates) :-
-    forall(named(Predicates, Name), ( renew_sound(Name), check_proofs(_:Name/_) )).
+    forall(named(Predicates, Indicator), ( renew_sound(Indicator), check_proofs(_:Indicator) )).
 
-% The names of the predicates that an indicator, a head or a sequence of them may stand for.
+% The predicates that an indicator, a head or a sequence of them stands for, in any module.
 named(Term, _), var(Term) =>
     fail.
-named(_:Term, Name) =>
-    named(Term, Name).
-named(Term as _, Name) =>
-    named(Term, Name).
-named(Term/_, Name) =>
-    ( named(Term, Name) ; Name = (/) ).
-named(Term//_, Name) =>
-    ( named(Term, Name) ; Name = (//) ).
-named((First, Rest), Name) =>
-    ( named(First, Name) ; named(Rest, Name) ).
-named([First|Rest], Name) =>
-    ( named(First, Name) ; named(Rest, Name) ).
-named(Term, Name) =>
-    (   compound(Term)
-    ->  compound_name_arity(Term, Name, _)
-    ;   Name = Term
-    ).
+named(_:Term, Indicator) =>
+    named(Term, Indicator).
+named(Term as _, Indicator) =>
+    named(Term, Indicator).
+named(Qualified/Arity, Indicator), integer(Arity) =>
+    strip_module(Qualified, _, Name),
+    atom(Name),
+    between(0, 1024, Arity),
+    Indicator = Name/Arity.
+named(Name//Arity, Indicator), integer(Arity) =>
+    Full is Arity+2,
+    named(Name/Full, Indicator).
+named((First, Rest), Indicator) =>
+    ( named(First, Indicator) ; named(Rest, Indicator) ).
+named([First|Rest], Indicator) =>
+    ( named(First, Indicator) ; named(Rest, Indicator) ).
+named(Head, Indicator) =>
+    callable(Head),
+    head_indicator(_:Head, _:Indicator).

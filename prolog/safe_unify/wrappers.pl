@@ -22,13 +22,10 @@ when one is removed, and when its closure is collected. This module steers aroun
 
 :- set_prolog_flag(generate_debug_info, false).
 
-%   wrapper_clause(?Head, ?Module, ?Reference)
-:- dynamic wrapper_clause/3, has_arity/1.
-:- volatile wrapper_clause/3, has_arity/1.
-
-%   held(?Closure, ?Name): one more reference to each.
-:- dynamic held/2.
-:- volatile held/2.
+%   closures(?Trie): holds a reference to each closure.
+%   removed(?Closure, ?Name): makes up for the references that a removal drops twice.
+:- dynamic has_arity/1, closures/1, removed/2.
+:- volatile has_arity/1, closures/1, removed/2.
 
 :- meta_predicate keeping_wrappers(+, 0).
 
@@ -44,34 +41,33 @@ add_wrapper(Module:Head, call(Clauses), Body) :-
     Head =.. [_|Arguments],
     Wrapper =.. ['$sound'|Arguments],
     declare(Wrapper),
-    forget_clause(Module:Head),
     forget_supervisor(Module:Head),
     '$c_wrap_predicate'(Module:Head, safe_unify, Closure, Clauses,
                         safe_unify_wrappers:(Wrapper :- Body)),
-    (   held(Closure, _)
-    ->  true
-    ;   hold(Closure)
-    ),
-    own_clause(Module:Head, Reference),
-    assertz(wrapper_clause(Head, Module, Reference)).
+    hold(Closure).
 
 has_fragile_wrappers :-
     current_prolog_flag(version, Version),
     Version < 90325.
 
 hold(Closure) :-
-    (   has_fragile_wrappers
-    ->  assertz(held(Closure, safe_unify))
+    (   closures(Trie)
+    ->  ignore(trie_insert(Trie, Closure))
+    ;   has_fragile_wrappers
+    ->  trie_new(Trie),
+        assertz(closures(Trie)),
+        hold(Closure)
     ;   true
     ).
 
 % Changing `det` makes the system drop the code that selects the first clause.
 forget_supervisor(Predicate) :-
     (   has_fragile_wrappers,
-        attribute(Predicate, system, 0),
         catch('$fetch_vm'(Predicate, 0, _, Instruction), error(_, _), fail),
+        Instruction \== s_virgin,
         functor(Instruction, Name, _),
-        \+ memberchk(Name, [s_virgin, s_callwrapper, s_static, s_dynamic, s_thread_local]),
+        \+ memberchk(Name, [s_callwrapper, s_static, s_dynamic, s_thread_local]),
+        attribute(Predicate, system, 0),
         attribute(Predicate, det, Bit)
     ->  memberchk(Bit-Values, [0-[true, false], 1-[false, true]]),
         setup_call_cleanup(leave_source,
@@ -88,19 +84,6 @@ declare(Wrapper) :-
     ;   forall('$member'(Attribute, [dynamic, volatile, transparent]),
                '$set_predicate_attribute'(safe_unify_wrappers:Wrapper, Attribute, true)),
         assertz(has_arity(Arity))
-    ).
-
-own_clause(Predicate, Reference) :-
-    '$wrapped_predicate'(Predicate, Wrappers),
-    memberchk(safe_unify-Reference, Wrappers).
-
-% The system drops wrappers on a reload, and leaves their clauses behind.
-forget_clause(Module:Head) :-
-    (   retract(wrapper_clause(Head, Module, Reference)),
-        \+ own_clause(Module:Head, Reference),
-        \+ '$get_clause_attribute'(Reference, erased, true)
-    ->  erase(Reference)
-    ;   true
     ).
 
 %!  wrap_built_in(+Head, -Wrapped, +Body) is det.
@@ -123,11 +106,10 @@ unwrap(Predicate) :-
     outside_transaction(remove_wrapper(Predicate)).
 
 remove_wrapper(Predicate) :-
-    forget_clause(Predicate),
     (   is_wrapped(Predicate)
     ->  '$wrapped_implementation'(Predicate, safe_unify, Clauses),
         functor(Clauses, Closure, _),
-        hold(Closure),
+        forall(has_fragile_wrappers, assertz(removed(Closure, safe_unify))),
         head_indicator(Predicate, Indicator),
         ignore(unwrap_predicate(Indicator, safe_unify))
     ;   true
@@ -170,7 +152,8 @@ can_be_wrapped(Predicate) :-
 %   Predicate has a wrapper of this pack.
 
 is_wrapped(Predicate) :-
-    own_clause(Predicate, _).
+    '$wrapped_predicate'(Predicate, Wrappers),
+    memberchk(safe_unify-_, Wrappers).
 
 %!  wrapper_names(+Predicate, -Names:list(atom)) is det.
 %
