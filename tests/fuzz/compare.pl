@@ -112,6 +112,8 @@ mismatch(Query, Reference, Tested, Tally, mismatch(Kind, Query, Expected, Seen))
     ;   observe(oracle, Oracle, error, Query, Expected)
     ),
     \+ ends(Expected, runaway),
+    % A limit that strikes inside tabling can leave a table that the oracle then waits for.
+    \+ ends(Expected, raised(existence_error(reset, _))),
     Query = query(Flag, _, _),
     observe(subject, Tested, Flag, Query, Seen),
     observe(unchecked, Oracle, false, Query, Unchecked),
