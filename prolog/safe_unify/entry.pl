@@ -98,12 +98,8 @@ as_written(Mode, Goal) :-
     ;   with_flag(Mode, Goal)
     ).
 
-% Moded and subsumptive tables unify the call with a copy, which is safe if the call is linear.
 tabled(Mode, Goal, Start) :-
-    (   core_is_linear(Goal)
-    ->  call(Start)
-    ;   as_written(Mode, safe_unify_entry:finite_answer(Goal, Start))
-    ).
+    as_written(Mode, safe_unify_entry:finite_answer(Goal, Start)).
 
 % A subsumptive table ignores the flag.
 finite_answer(Goal, Start) :-

@@ -263,6 +263,9 @@ expected_call(Entries, File, Module:Head, Instances) :-
         fail
     ).
 expected_call(_, File, Module:Name, []) :-
+    % Beyond this size, planning what may never be called would double the time to load.
+    '$source_file_property'(File, number_of_clauses, Count),
+    Count =< 1000,
     sound_part(Name, Module, File),
     atom(Name),
     (   module_property(Module, file(_))

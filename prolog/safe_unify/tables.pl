@@ -52,7 +52,12 @@ unwrap_worker(Predicate) :-
     ;   true
     ).
 
-guard(Module:Head, Mode, Start, safe_unify_entry:tabled(Mode, Head, Module:Start)).
+% Moded and subsumptive tables unify the call with a copy, which is safe if the call is linear.
+guard(Module:Head, Mode, Start,
+      (   safe_unify_foreign:core_is_linear(Head)
+      ->  Start
+      ;   safe_unify_entry:tabled(Mode, Head, Module:Start)
+      )).
 
 table_start(Module:Head, Start) :-
     '$wrapped_predicate'(Module:Head, Wrappers),
@@ -64,7 +69,7 @@ table_start(Module:Head, Start) :-
     ->  Body = Plain
     ;   Body = Qualified
     ),
-    (   guard(Module:Head, _, Inner, Body)
+    (   Body = ( _ -> _ ; safe_unify_entry:tabled(_, _, _:Inner) )
     ->  Start = Inner
     ;   Start = Body
     ).

@@ -61,6 +61,14 @@ impl Walk<'_> {
             Some(("->" | "*->", [_, _])) => self.conditional(goal, module, flow),
             Some(("\\+", [_])) => self.negation(goal, module, flow),
             Some(("call", [_, ..])) => self.meta_call(goal, args[0], &args[1..], module, flow),
+            // The predicate `[]` can be called from a clause, but not through call/1.
+            None if !args.is_empty() => {
+                self.note(Finding::Unknown {
+                    key: None,
+                    open: true,
+                });
+                self.fall_back_before(goal, module, flow)
+            }
             Some((":", [_, _])) | None => self.meta_call(goal, goal, &[], module, flow),
             Some(_) => {
                 let mut goals = self.keep_shared(&args, flow);
