@@ -55,6 +55,15 @@ impl Routes {
         }
     }
 
+    /// The route for a call that is not tested, as calls come too fast. The host puts it right
+    /// after the one for any arguments.
+    pub fn find_untested(&self, entry: usize, flag: usize) -> Route {
+        match self.find(entry, Case { shape: None, flag }) {
+            PLAN_FLAGGED => PLAN_FLAGGED,
+            route => route + 1,
+        }
+    }
+
     /// Adds a route, unless the proofs that it was planned on have been withdrawn since.
     pub fn add(&mut self, epoch: u64, entry: usize, case: Case, route: Route) {
         if epoch == self.epoch {

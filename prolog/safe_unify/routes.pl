@@ -97,10 +97,24 @@ plan_or_give_up(Entry, Shape, Flag) :-
                                      ( Outcome == exit -> true ; end_session(Settings) )),
           Error,
           give_up(Error, Plan, Body)),
-    flag(safe_unify_routes, Count, Count+1),
+    flag(safe_unify_routes, Count, Count+2),
     Route is Count+4,
-    add_static_clause(safe_unify_routes:(route(Route, Head) :- Body)),
+    add_route(Route, Head, Body),
+    (   Shape == none
+    ->  Untested is Route+1,
+        untested_body(Body, Brief),
+        add_route(Untested, Head, Brief)
+    ;   true
+    ),
     core_add_route(Epoch, Entry, Shape, Flag, Route).
+
+add_route(Route, Head, Body) :-
+    add_static_clause(safe_unify_routes:(route(Route, Head) :- Body)).
+
+untested_body(within(state(Mode, _), false, Goal), Brief) =>
+    Brief = briefly(Mode, Goal).
+untested_body(Body, Brief) =>
+    Brief = Body.
 
 give_up(Error, plan(Module:Head, Entry, _, _, _), Body) :-
     (   is_planning_error(Error)

@@ -2,6 +2,7 @@
           [ with_flag/2,                % +Value, :Goal
             within/2,                   % +State, :Goal
             within/3,                   % +State, +Flag, +Goal
+            briefly/2,                  % +Value, +Goal
             without_flag/2,             % +State, :Goal
             no_open_globals/0
           ]).
@@ -92,6 +93,53 @@ distrust(State) :-
     ->  nb_setarg(1, State, Mode)
     ;   true
     ).
+
+%!  briefly(+Value, +QualifiedGoal) is nondet.
+%
+%   As with_flag/2 for a caller that has the flag off, at half the cost. The price is that an
+%   exception is thrown again from here, so its backtrace lacks the frames of Goal.
+
+briefly(Value, Goal) :-
+    (   is_inside_reset
+    ->  within(state(Value, _), false, Goal)
+    ;   Caller = state(false, _),
+        catch(visit(Value, Caller, Goal), Ball, leave_with(Caller, Ball))
+    ).
+
+visit(Value, Caller, Goal) :-
+    set_prolog_flag(occurs_check, Value),
+    prolog_current_choice(Before),
+    call(Goal),
+    prolog_current_choice(After),
+    (   After == Before
+    ->  !,
+        Caller = state(Flag, _),
+        set_prolog_flag(occurs_check, Flag)
+    ;   (   has_no_cleanup(After, Before, 32)
+        ->  Handlers = none
+        ;   Handlers = some
+        ),
+        setup_call_catcher_cleanup(set_flag(Caller), ( true ; fail ), Why,
+                                   visit_again(Why, Handlers, Caller, state(Value, _)))
+    ).
+visit(_, Caller, _) :-
+    set_flag(Caller),
+    fail.
+
+% A cut or an exception runs the cleanup handlers of the goal next, and a signal comes after them.
+visit_again(Why, Handlers, Caller, State) :-
+    (   Why == fail
+    ->  come_back(Caller, State)
+    ;   Handlers == some
+    ->  come_back(Caller, State),
+        thread_self(Me),
+        thread_signal(Me, safe_unify_runtime:set_flag(Caller))
+    ;   true
+    ).
+
+leave_with(Caller, Ball) :-
+    set_flag(Caller),
+    throw(Ball).
 
 %!  without_flag(+State, :Goal) is nondet.
 %

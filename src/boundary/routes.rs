@@ -68,7 +68,7 @@ unsafe fn route(entry: usize, goal: term_t) -> PrologResult<Route> {
     }
     let is_timed = flag_on || args.clone().any(|arg| fli::PL_is_compound(arg) != 0);
     if is_timed && !PACES.with_borrow_mut(|paces| paces.begin(entry, Instant::now())) {
-        return Ok(find(None));
+        return Ok(ROUTES.read().find_untested(entry, flag));
     }
     let shape = match inspect(args)? {
         Found::Shape(shape) => Some(shape),
