@@ -184,6 +184,14 @@ test(proof_from_the_paper) :-
         ", Plain, Sound),
     runs_unchecked(Plain, Sound, ( p(f(_, _), _), flag(answers, N, N+1), N mod 300 =:= 299 )).
 
+test(loop_around_an_unknown_goal, Switches == 1) :-
+    load_twice(mapping, "
+        step(succ).
+        successors(Xs, Ys) :- step(Step), maplist(Step, Xs, Ys).
+        ", _, Sound),
+    numlist(1, 500, List),
+    switches(Sound:successors(List, _), Switches).
+
 % The measures above do see a check and a switch.
 test(a_kept_check_is_counted, true(Own > Unchecked+400)) :-
     sample(Plain, Sound),

@@ -188,7 +188,12 @@ wrap(as_written, Module:Head, _, settings(Mode, _)) :-
     ->  Body = ( context_module(Caller),
                  safe_unify_entry:as_written(Mode, Caller:Wrapped)
                )
-    ;   Body = safe_unify_entry:as_written(Mode, Module:Wrapped)
+    ;   % A dynamic rule comes here in each round of its recursion.
+        Body = (   current_prolog_flag(occurs_check, Mode),
+                   safe_unify_sound_clause:is_sound
+               ->  @(Wrapped, Module)
+               ;   safe_unify_entry:as_written(Mode, Module:Wrapped)
+               )
     ),
     wrap_with(Module:Head, Wrapped, Body).
 wrap(tabled, Module:Head, Entry, settings(Mode, _)) :-

@@ -36,6 +36,9 @@ impl Walk<'_> {
         else {
             return self.unknown_because(goal, module, state, |_| Finding::Budget("variants"));
         };
+        if variant != self.task.0 && self.solver.is_bare_loop(variant) {
+            return self.unknown(goal, module, state);
+        }
         match &self.solver.variants[variant].success {
             Some(success) => state.resume(&sources, success),
             None => *flow = None,

@@ -29,6 +29,7 @@ pub(super) struct Walk<'a> {
     pub unfolding: usize,
     pub events: Vec<Event>,
     keeps_check: bool,
+    skips_check: bool,
 }
 
 impl<'a> Walk<'a> {
@@ -50,6 +51,7 @@ impl<'a> Walk<'a> {
             unfolding: 0,
             events: Vec::new(),
             keeps_check: false,
+            skips_check: false,
         };
         let flag_only = walk.flag_only(&state);
         let mut flow = Some(state);
@@ -64,6 +66,7 @@ impl<'a> Walk<'a> {
             needs_flag: opened.kept && flag_only,
             variable_end: walk.variable_number(walk.slots),
             keeps_check: walk.keeps_check,
+            skips_check: walk.skips_check,
             events: walk.events,
         };
         (plan, flow)
@@ -164,6 +167,7 @@ impl<'a> Walk<'a> {
 
     pub fn note_unification(&mut self, result: Unified, terms: &[Term]) {
         self.keeps_check |= result.proof.is_none();
+        self.skips_check |= result.proof.is_some();
         if self.solver.options.reporting {
             self.note(match result.proof {
                 Some(proof) => Finding::Safe(proof),
@@ -236,6 +240,7 @@ impl<'a> Walk<'a> {
         let open = self.open_variables(&[goal], state);
         let cells = self.build_all(&open, state);
         state.ground(&cells);
+        self.solver.variants[self.task.0].meets_unknown = true;
         self.note(finding(!open.is_empty()));
         let args = vec![self.arena.list(&open), qualify(self.arena, module, goal)];
         Code::Watched(Risk::Unseen, "unknown", args)

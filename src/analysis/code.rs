@@ -81,6 +81,8 @@ pub struct ClausePlan {
     pub needs_flag: bool,
     /// Some unification has no proof.
     pub keeps_check: bool,
+    /// Some unification has a proof.
+    pub skips_check: bool,
     /// One more than the highest variable number used.
     pub variable_end: u32,
     /// What happened at each site, in order of execution. Recorded for reports only.

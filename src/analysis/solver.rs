@@ -5,7 +5,7 @@
 //! of variants is bounded and a pattern that keeps growing is replaced by the most general one.
 
 use super::clause::Walk;
-use super::code::ClausePlan;
+use super::code::{ClausePlan, Code};
 use super::program::Program;
 use crate::domain::{Cell, Detail, State};
 use crate::term::Arena;
@@ -95,6 +95,8 @@ pub struct Variant {
     pub success: Option<State>,
     /// The latest analysis of each clause.
     pub clauses: Vec<Option<ClausePlan>>,
+    /// Whether some clause has met an unknown goal, which few do.
+    pub(super) meets_unknown: bool,
     growth: usize,
     readers: Vec<Task>,
 }
@@ -161,6 +163,27 @@ impl Solver {
         let key = (predicate, state.project(&args).0);
         let known = self.by_pattern.get(&key).copied();
         known.unwrap_or_else(|| self.add(key))
+    }
+
+    /// Whether a variant is a loop around an unknown goal that saves no check, as `maplist/3`
+    /// with an unknown closure. One switch of the flag for all of it beats one for each round.
+    pub fn is_bare_loop(&self, number: usize) -> bool {
+        let (variant, mut found) = (&self.variants[number], false);
+        let plans = variant.clauses.iter().take_while(|_| variant.meets_unknown);
+        for plan in plans.flatten() {
+            let (mut recurses, mut unknown, mut others) = (false, false, plan.skips_check);
+            plan.rest.for_each(&mut |code| match *code {
+                Code::Call { variant, .. } if variant == number => recurses = true,
+                Code::Call { .. } => others = true,
+                Code::Watched(_, "unknown", _) => unknown = true,
+                _ => {}
+            });
+            if recurses && others {
+                return false;
+            }
+            found |= recurses && unknown;
+        }
+        found
     }
 
     /// Gives the next entry its own budget.
@@ -238,6 +261,7 @@ impl Solver {
             pattern,
             success: None,
             clauses: vec![None; clauses],
+            meets_unknown: false,
             growth: 0,
             readers: Vec::new(),
         });

@@ -28,7 +28,7 @@ impl Versions {
         output: &mut Output,
         root: usize,
     ) -> Option<(Symbol, Effects)> {
-        if needs_flag(&solver.variants[root]) {
+        if needs_flag(&solver.variants[root]) || solver.is_bare_loop(root) {
             return None;
         }
         if !self.effects.contains_key(&root) {
