@@ -23,6 +23,7 @@ compiled_clause(Module:Shown, Location-Rule) :-
     ;   Matches = false
     ),
     '$clause'(Module:Shown, Rest, Reference, Slots),
+    ignore(Rest = true),                % a body that was optimised away is shown as a variable
     \+ is_misread(Rest, Module:Shown, Reference),
     location(Reference, Location),
     (   Rest \== true,
@@ -46,19 +47,29 @@ is_misread(_, Module:Head, Reference) :-
     \+ '$get_predicate_attribute'(Module:Callee, imported, Home).
 % `( Module:(If -> Then) ; Else )` is a plain disjunction, but is shown as an if-then-else.
 is_misread(Body, _, Reference) :-
-    has_else(Body),
-    !,
+    once(( doubtful_part(Body, Condition), nonvar(Condition) )),
     instruction(Reference, 0, c_or(_), Next),
     '$fetch_vm'(Reference, Next, _, First),
     ( First = c_ifthen(_) ; First = c_softifthen(_) ).
+% A variable is a part that the system failed to show, as a called one is shown inside call/1.
+is_misread(Body, _, _) :-
+    doubtful_part(Body, Hole),
+    var(Hole).
 
-has_else((First, Second)) :- ( has_else(First) ; has_else(Second) ).
-has_else((First ; Second)) :- ( First = (_ -> _) ; First = (_ *-> _) ; has_else(First) ; has_else(Second) ).
-has_else((First -> Second)) :- ( has_else(First) ; has_else(Second) ).
-has_else((First *-> Second)) :- ( has_else(First) ; has_else(Second) ).
-has_else(\+ Goal) :- has_else(Goal).
-has_else($(Goal)) :- has_else(Goal).
-has_else(_:Goal) :- has_else(Goal).
+doubtful_part(Hole, Part), var(Hole) => Part = Hole.
+doubtful_part((First, Second), Part) => ( doubtful_part(First, Part) ; doubtful_part(Second, Part) ).
+doubtful_part((First ; Second), Part) =>
+    (   nonvar(First),
+        ( First = (_ -> _) ; First = (_ *-> _) ),
+        Part = First
+    ;   doubtful_part((First, Second), Part)
+    ).
+doubtful_part((First -> Second), Part) => doubtful_part((First, Second), Part).
+doubtful_part((First *-> Second), Part) => doubtful_part((First, Second), Part).
+doubtful_part(\+ Goal, Part) => doubtful_part(Goal, Part).
+doubtful_part($(Goal), Part) => doubtful_part(Goal, Part).
+doubtful_part(_:Goal, Part), nonvar(Goal) => doubtful_part(Goal, Part).
+doubtful_part(_, _) => fail.
 
 instruction(Reference, Place, Instruction, Next) :-
     '$fetch_vm'(Reference, Place, After, Here),

@@ -28,7 +28,8 @@ the value that `occurs_check` has inside the call: `false` until the call falls 
 
 :- public
     unknown/3, reporting/3, fall_back/1, expect_ground/2, recover/2, global_value/3,
-    qualify/3, shared/1, phrase_input/1, checked_memberchk/2, unify_or_raise/2, audit/4.
+    qualify/3, shared/1, phrase_input/1, checked_memberchk/2, checked_univ/2,
+    unify_or_raise/2, audit/4.
 
 %!  with_flag(+Value, :Goal) is nondet.
 %
@@ -283,6 +284,10 @@ checked_memberchk(Item, List) :-
     Found == true.
 checked_memberchk(Item, List) :-
     with_flag(true, memberchk(Item, List)).
+
+checked_univ(Term, List) :-
+    catch(Term =.. List, error(_, _), with_flag(true, Term =.. List)),
+    acyclic_term(Term).
 
 unify_or_raise(Left, Right) :-
     (   unify_with_occurs_check(Left, Right)

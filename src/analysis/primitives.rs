@@ -174,6 +174,8 @@ impl Walk<'_> {
             'a' => self.cycle_witnesses(&outputs, state),
             _ => outputs.to_vec(),
         };
+        // `arg/3` binds its index after its value, and gives up if that fails on a cyclic one.
+        let pure = pure && !state.may_share(&grounded, &cells);
         let whole = match kind {
             'p' | 's' => state.part(&sources, kind == 's'),
             'v' => state.variables(&sources),
@@ -240,15 +242,18 @@ impl Walk<'_> {
                 let result = state.unify(sides[0], sides[1]);
                 let name = self.build_all(name, state);
                 state.ground(&name);
-                let remedy = Remedy::Afterwards(&[term]);
+                // An error about the list may come after a cycle, and must not carry one out.
+                let remedy = match args.len() {
+                    2 => Remedy::Replacement(self.runtime("checked_univ", &args)),
+                    _ => Remedy::Flag,
+                };
                 return Some(self.checked(site, &[term, list], result, remedy, flow));
             }
             ("dict_pairs", &[dict, tag, pairs]) => {
                 let cells = self.build_all(&args, state);
                 let sides = [state.part(&cells[..1], true), state.part(&cells[1..], true)];
                 let result = state.unify(sides[0], sides[1]);
-                let remedy = Remedy::Afterwards(&[dict]);
-                return Some(self.checked(site, &[dict, tag, pairs], result, remedy, flow));
+                return Some(self.checked(site, &[dict, tag, pairs], result, Remedy::Flag, flow));
             }
             // An atom is a key. A compound would be a function, which runs other code.
             (".", &[_, key, _]) => {

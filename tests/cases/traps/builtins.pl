@@ -27,6 +27,8 @@ trap_explicit_check(X) :- ( unify_with_occurs_check(X, f(X)) -> true ; X = g(X) 
 trap_part_of_a_nonlinear_term(X) :- twice(T), arg(1, f(T), p(X, f(X))).
 trap_part_shares(X) :- holding(X, T), arg(1, f(T), Y), X = g(Y).
 trap_part_is_not_all(X) :- arg(1, f(a, X), Y), ground(Y), X = f(X).
+trap_index_is_the_value(X) :- arg(X, f(g(X), _), X).
+trap_univ_error_after_a_cycle(X) :- T = [_, X|f(X, X)], T =.. [_|T].
 trap_univ(X) :- T =.. [f, X], X = T.
 trap_name_arguments(X) :- compound_name_arguments(f(X), _, [Y]), X = g(Y).
 trap_variables(X) :- holding(X, T), term_variables(T, [Y]), X = f(Y).
