@@ -39,7 +39,9 @@ opt_meta(skip, 'A,B').
 effort(true, effort{launches:1, rounds:20, slice:0.004, patience:1}).
 effort(false, effort{launches:3, rounds:30, slice:0.008, patience:5}).
 
-section_title(programs(Folder), Title) :- format(atom(Title), 'Programs in ~w', [Folder]).
+section_title(programs(Folder), Title) :-
+    file_base_name(Folder, Name),
+    format(atom(Title), 'Programs in ~w', [Name]).
 section_title(checks, 'Programs that need checks').
 section_title(paper, 'The paper''s programs, called from outside').
 section_title(scaling, 'Scaling, N = 20,000').
