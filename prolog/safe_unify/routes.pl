@@ -16,7 +16,8 @@
 /** <module> Plan the code that an entry runs
 
 All threads share the plans. One thread plans at a time, and no call waits for it: a call that
-cannot plan runs the clauses as written, under the flag.
+cannot plan runs the clauses as written, under the flag. Signals wait until the plan is made, which
+the budgets keep short: one that struck an autoload would leave the planner broken for good.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -72,7 +73,23 @@ plan_route(Entry, Shape) :-
     ->  Job = Plan
     ;   Job = within(state(false, _), Plan)
     ),
-    setup_call_cleanup(start_planning, once(Job), stop_planning).
+    setup_call_cleanup(suspend_inference_limit(Left),
+                       setup_call_cleanup(start_planning, sig_atomic(Job), stop_planning),
+                       resume_inference_limit(Left)).
+
+% '$inference_limit_false' sets the limit and fails.
+% A limit is meant for the program. It would also strike in the midst of a cleanup handler here.
+suspend_inference_limit(Left) :-
+    '$inference_limit'(0x3fffffffffffffff, Limit),
+    \+ '$inference_limit_false'(0x7fffffffffffffff),
+    statistics(inferences, Now),
+    Left is Limit-Now.
+
+resume_inference_limit(Left) :-
+    statistics(inferences, Now),
+    % The margin lets this handler finish.
+    Limit is min(Now+max(Left, 8), 0x7fffffffffffffff),
+    \+ '$inference_limit_false'(Limit).
 
 start_planning :-
     planner_mutex(Mutex),
@@ -124,7 +141,6 @@ give_up(Error, plan(Module:Head, Entry, _, _, _), Body) :-
     ;   throw(Error)
     ).
 
-% Any other error came from a signal, and belongs to the caller.
 is_planning_error(error(resource_error(_), _)).
 is_planning_error(error(rust_error(_), _)).
 is_planning_error(error(safe_unify_compile(_), _)).
