@@ -77,18 +77,24 @@ plan_route(Entry, Shape) :-
                        setup_call_cleanup(start_planning, sig_atomic(Job), stop_planning),
                        resume_inference_limit(Left)).
 
-% '$inference_limit_false' sets the limit and fails.
 % A limit is meant for the program. It would also strike in the midst of a cleanup handler here.
-suspend_inference_limit(Left) :-
-    '$inference_limit'(0x3fffffffffffffff, Limit),
-    \+ '$inference_limit_false'(0x7fffffffffffffff),
-    statistics(inferences, Now),
-    Left is Limit-Now.
+suspend_inference_limit(Limit-Now) :-
+    Far is 1<<62,
+    '$inference_limit'(Far, Limit),
+    set_inference_limit(Far),
+    statistics(inferences, Now).
 
-resume_inference_limit(Left) :-
-    statistics(inferences, Now),
-    % The margin lets this handler finish.
-    Limit is min(Now+max(Left, 8), 0x7fffffffffffffff),
+resume_inference_limit(Limit-Then) :-
+    (   integer(Limit),
+        Limit < 1<<62
+    ->  statistics(inferences, Now),
+        % The margin lets this handler finish.
+        Later is Now+max(Limit-Then, 8)
+    ;   Later = Limit
+    ),
+    set_inference_limit(Later).
+
+set_inference_limit(Limit) :-
     \+ '$inference_limit_false'(Limit).
 
 start_planning :-
