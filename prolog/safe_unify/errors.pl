@@ -15,7 +15,9 @@ original_error(error(Formal0, Context0), Frame, error(Formal, Context)) :-
         ;   Context = Context0
         )
     ;   Formal = Formal0,
-        original_context(Context0, Frame, Context)
+        original_context(Context0, Frame, Context),
+        % The hook calls itself on the result, and would do so for ever.
+        Context \== Context0
     ).
 
 original_formal(existence_error(matching_rule, Generated), Formal) =>
