@@ -26,9 +26,11 @@ wrap_worker(Predicate, Worker, Mode) :-
     wrap_negation,
     table_start(Predicate, Old),
     replace_worker(Old, _, Worker, Start),
-    (   strip_module(Start, _, start_tabling(_, _, _))
-    ->  Body = Start
-    ;   guard(Predicate, Mode, Start, Body)
+    Predicate = Module:Head,
+    strip_module(Start, _, Plain),
+    (   quick_test(Plain, Head, Test)
+    ->  Body = (Test -> Start ; safe_unify_entry:tabled(Mode, Head, Module:Start))
+    ;   Body = Start
     ),
     '$wrap_predicate'(Predicate, table, _, _, Body).
 
@@ -52,12 +54,15 @@ unwrap_worker(Predicate) :-
     ;   true
     ).
 
-% Moded and subsumptive tables unify the call with a copy, which is safe if the call is linear.
-guard(Module:Head, Mode, Start,
-      (   safe_unify_foreign:core_is_linear(Head)
-      ->  Start
-      ;   safe_unify_entry:tabled(Mode, Head, Module:Start)
-      )).
+% Test shows that the answers need no flag. Those of a variant table bind distinct variables,
+% which can only wake goals, and SWI-Prolog 9.0 refuses such a call. Other tables unify the call
+% with a copy, which is safe if the call is linear.
+quick_test(start_tabling(_, _, _), Head, Test) =>
+    current_prolog_flag(version, Version),
+    Version >= 90100,
+    Test = term_attvars(Head, []).
+quick_test(_, Head, Test) =>
+    Test = safe_unify_foreign:core_is_linear(Head).
 
 table_start(Module:Head, Start) :-
     '$wrapped_predicate'(Module:Head, Wrappers),
