@@ -2,7 +2,7 @@
 :- use_module(library(plunit)).
 :- use_module(library(time)).
 :- use_module(library(safe_unify), []).
-:- use_module(library(safe_unify/foreign)).
+:- use_module(library(safe_unify/host/foreign)).
 :- use_module(paper_support, [doubled/3, interrupted/1, nested/3, with_flag/3]).
 
 constant(Constant) :-

@@ -1,7 +1,7 @@
 :- module(test_cyclic_warning, []).
 :- use_module(library(plunit)).
 :- use_module(library(check), []).
-:- use_module('../prolog/safe_unify/cyclic_warning').
+:- use_module('../prolog/safe_unify/guard/cyclic_warning').
 
 :- meta_predicate warnings(0, -).
 :- dynamic heard/1.

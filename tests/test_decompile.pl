@@ -1,6 +1,6 @@
 :- module(test_decompile, []).
 :- use_module(library(plunit)).
-:- use_module(library(safe_unify/decompile)).
+:- use_module(library(safe_unify/host/decompile)).
 :- use_module(cases/compiler_shapes).
 
 % A clause that is read back must compile to the code that it was read from.

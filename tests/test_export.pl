@@ -1,7 +1,7 @@
 :- module(test_export, []).
 :- use_module(library(plunit)).
 :- use_module(library(safe_unify)).
-:- use_module('../prolog/safe_unify/iso_writer').
+:- use_module('../prolog/safe_unify/export/iso_writer').
 :- use_module(scratch_support).
 
 % Prints the answers of each case and query as the .expected files list them, in any Prolog.

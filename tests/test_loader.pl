@@ -24,7 +24,7 @@ built_library(Library) :-
 
 load(Directory, Extra, Status, Output) :-
     append([ ['-f', none, '--no-packs', '--on-error=status', '-p', 'library=prolog'], Extra,
-             ['-g', 'use_module(library(safe_unify/foreign))', '-t', halt] ], Arguments),
+             ['-g', 'use_module(library(safe_unify/host/foreign))', '-t', halt] ], Arguments),
     run_program(swipl, Arguments, [cwd(Directory)], Status, Output).
 
 refused(Directory, Cause) :-

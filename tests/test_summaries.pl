@@ -1,8 +1,8 @@
 :- module(test_summaries, []).
 :- use_module(library(plunit)).
 :- use_module(library(safe_unify)).
-:- use_module(library(safe_unify/planner)).
-:- use_module(library(safe_unify/foreign)).
+:- use_module(library(safe_unify/fast/planner)).
+:- use_module(library(safe_unify/host/foreign)).
 
 % Each summary of src/analysis/summaries.rs against the real predicate.
 

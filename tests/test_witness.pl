@@ -1,8 +1,8 @@
 :- module(test_witness, []).
 :- use_module(library(plunit)).
 :- use_module(library(safe_unify)).
-:- use_module('../prolog/safe_unify/report', [program_report/3]).
-:- use_module('../prolog/safe_unify/sites', [read_program/3]).
+:- use_module('../prolog/safe_unify/check/report', [program_report/3]).
+:- use_module('../prolog/safe_unify/check/sites', [read_program/3]).
 :- use_module(scratch_support).
 
 findings(Text, Options, Key, Findings) :-

@@ -9,12 +9,12 @@
 :- use_module(library(main), [argv_options/4]).
 :- use_module(library(option), [option/2, option/3]).
 :- use_module(library(readutil), [read_file_to_terms/3]).
-:- use_module(options, [must_be_sound_options/1]).
-:- use_module(report_text, [message_text/2, printable/2, report_messages/3]).
-:- use_module(report_json, [report_json/2, write_json/1]).
-:- autoload(export, [export_file/3, export_text/3]).
-:- autoload(report, [program_report/3]).
-:- autoload(sites, [defines_entry/2, read_program/3]).
+:- use_module(guard/options, [must_be_sound_options/1]).
+:- use_module(check/report_text, [message_text/2, printable/2, report_messages/3]).
+:- use_module(check/report_json, [report_json/2, write_json/1]).
+:- autoload('export/export', [export_file/3, export_text/3]).
+:- autoload('check/report', [program_report/3]).
+:- autoload('check/sites', [defines_entry/2, read_program/3]).
 
 /** <module> The `safe_unify` command
 */

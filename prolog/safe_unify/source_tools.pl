@@ -4,10 +4,10 @@
             export_sound/3              % :File, +Out, +Options
           ]).
 :- set_module(base(system)).
-:- use_module(cyclic_warning, []).
-:- autoload(export, [export_file/3]).
-:- autoload(report, [print_report/2]).
-:- autoload(sites, [file_sites/3]).
+:- use_module(guard/cyclic_warning, []).
+:- autoload('export/export', [export_file/3]).
+:- autoload('check/report', [print_report/2]).
+:- autoload('check/sites', [file_sites/3]).
 
 /** <module> Inspect and export source files
 

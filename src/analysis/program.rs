@@ -183,7 +183,7 @@ impl Program {
         &self.pending
     }
 
-    /// Takes the host's description of a predicate; see `prolog/safe_unify/describe.pl`.
+    /// Takes the host's description of a predicate; see `prolog/safe_unify/fast/describe.pl`.
     pub fn define(&mut self, arena: &Arena, key: Key, description: Term) -> Result<()> {
         let malformed = Error::Domain("predicate_description", description);
         let entry = match arena.view(description).ok_or(malformed)? {

@@ -1,4 +1,4 @@
-//! The foreign predicates behind prolog/safe_unify/planner.pl.
+//! The foreign predicates behind prolog/safe_unify/fast/planner.pl.
 
 use once_cell::sync::Lazy;
 use parking_lot::Mutex;

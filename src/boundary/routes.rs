@@ -1,4 +1,4 @@
-//! The foreign predicates behind prolog/safe_unify/entry.pl. An entry is a number.
+//! The foreign predicates behind prolog/safe_unify/fast/entry.pl. An entry is a number.
 
 use once_cell::sync::Lazy;
 use parking_lot::RwLock;

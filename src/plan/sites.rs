@@ -32,7 +32,7 @@ struct Report<'a> {
     sites: Vec<Term>,
 }
 
-/// The terms `site(Indicator, Clause, Path, Verdict, Chain)`; see `prolog/safe_unify/planner.pl`.
+/// The terms `site(Indicator, Clause, Path, Verdict, Chain)`; see `prolog/safe_unify/fast/planner.pl`.
 pub fn report(solver: &mut Solver, arena: &mut Arena, roots: &[usize], own: &[Key]) -> Vec<Term> {
     let predicate = |key: &Key| match solver.program.resolve(*key).1 {
         Definition::Static(index) | Definition::Tabled(index) => Some(index),

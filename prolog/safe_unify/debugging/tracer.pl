@@ -1,0 +1,50 @@
+:- module(safe_unify_tracer, []).
+:- set_module(base(system)).
+:- use_module(frames).
+:- use_module('../host/predicates').
+:- use_module('../host/wrappers').
+
+/** <module> The tracer steps over this pack
+
+A wrapped predicate has two frames: the caller makes one, which becomes the wrapper's, and the
+wrapper makes another to run the clauses. The tracer shows only the second.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+is_hidden(Port, Frame) :-
+    (   is_own_frame(Frame)
+    ->  true
+    ;   prolog_frame_attribute(Frame, parent, Parent),
+        frame_indicator(Frame, Module:Name/Arity),
+        functor(Head, Name, Arity),
+        (   is_wrapped(Module:Head)
+        ->  Port == call,
+            \+ is_own_frame(Parent),
+            shows_inner_frame(Module:Name),
+            ( tracing ; attribute(Module:Head, spy, 0) )
+        ;   module_property(Module, class(system)),
+            is_called_by_pack(Parent)
+        )
+    ).
+
+shows_inner_frame(Module:Name) :-
+    (   Module == system
+    ->  memberchk(Name, [clause, current_predicate])
+    ;   \+ module_property(Module, class(system))
+    ).
+
+is_called_by_pack(Frame) :-
+    frame_indicator(Frame, Module:Indicator),
+    (   is_own_predicate(Module:Indicator)
+    ->  true
+    ;   Module == system,
+        prolog_frame_attribute(Frame, parent, Parent),
+        is_called_by_pack(Parent)
+    ).
+
+:- multifile user:prolog_trace_interception/4.
+:- dynamic user:prolog_trace_interception/4.
+
+% It must come before the graphical debugger's clause.
+:- asserta((user:prolog_trace_interception(Port, Frame, _, continue) :- is_hidden(Port, Frame))).

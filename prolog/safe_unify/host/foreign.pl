@@ -1,0 +1,70 @@
+:- module(safe_unify_foreign, []).
+:- set_module(base(system)).
+:- use_module(library(shlib), [load_foreign_library/1, unload_foreign_library/1]).
+
+/** <module> Load the Rust core
+
+Exports every predicate that the core registers; src/boundary/ documents them.
+A library built for another version of SWI-Prolog would give wrong answers, so it is asked
+for its version first and runs nothing else unless that is ours.
+*/
+
+% The library beside these files matches them, so it goes before any other.
+:- prolog_load_context(directory, Here),
+   current_prolog_flag(arch, Arch),
+   atom_concat('../../../lib/', Arch, Relative),
+   absolute_file_name(Relative, Directory, [relative_to(Here)]),
+   ignore(retract(user:file_search_path(foreign, Directory))),
+   asserta(user:file_search_path(foreign, Directory)).
+
+load_core :-
+    Library = foreign(safe_unify),
+    catch(load_foreign_library(Library),
+          error(Formal, Context),
+          unloadable(Library, error(Formal, Context))),
+    built_for(Built),
+    current_prolog_flag(version, Running),
+    (   Built == Running
+    ->  register_predicates,
+        forall(core_predicate(Indicator), export(Indicator))
+    ;   unload_foreign_library(Library),
+        throw(error(safe_unify_core(version_mismatch(Built, Running)), _))
+    ).
+
+unloadable(Library, Cause) :-
+    findall(Extension, current_prolog_flag(shared_object_extension, Extension), Extensions),
+    (   absolute_file_name(Library, File,
+                           [extensions(Extensions), access(exist), file_errors(fail)])
+    ->  throw(error(safe_unify_core(unloadable(File, Cause)), _))
+    ;   once(absolute_file_name(Library, File, [extensions(Extensions)])),
+        throw(error(safe_unify_core(missing(File)), _))
+    ).
+
+core_predicate(Name/Arity) :-
+    current_predicate(Name, safe_unify_foreign:Head),
+    predicate_property(Head, foreign),
+    \+ predicate_property(Head, imported_from(_)),
+    functor(Head, Name, Arity),
+    \+ memberchk(Name, [built_for, register_predicates]).
+
+:- multifile prolog:error_message//1.
+
+prolog:error_message(safe_unify_core(Problem)) -->
+    [ 'safe_unify: ' ], problem(Problem), [ nl ],
+    [ 'Build it for this SWI-Prolog: run pack_rebuild(safe_unify), or `make` in the checkout.' ].
+
+problem(missing(File)) -->
+    [ 'the foreign library ~w is missing.'-[File] ].
+problem(unloadable(File, Cause)) -->
+    [ 'the foreign library ~w is damaged, or was built for another SWI-Prolog:'-[File], nl ],
+    prolog:translate_message(Cause).
+problem(version_mismatch(Built, Running)) -->
+    [ 'the foreign library was built for SWI-Prolog ' ], version(Built),
+    [ ', but this is ' ], version(Running), [ '.' ].
+
+version(Number) -->
+    { Major is Number // 10000, Minor is Number // 100 mod 100, Patch is Number mod 100 },
+    [ '~d.~d.~d'-[Major, Minor, Patch] ].
+
+% `now` also runs the goal when a saved state starts.
+:- initialization(load_core, now).
