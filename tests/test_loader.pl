@@ -24,12 +24,12 @@ built_library(Library) :-
 
 load(Directory, Extra, Status, Output) :-
     append([ ['-f', none, '--no-packs', '--on-error=status', '-p', 'library=prolog'], Extra,
-             ['-g', 'use_module(library(safe_unify/host/foreign))', '-t', halt] ], Arguments),
+             ['-g', 'use_module(library(safe_unify))', '-g', 'nsto(a, _)', '-t', halt] ], Arguments),
     run_program(swipl, Arguments, [cwd(Directory)], Status, Output).
 
 refused(Directory, Cause) :-
     load(Directory, [], Status, Output),
-    assertion(Status == exit(1)),
+    assertion(Status == exit(2)),
     assertion(sub_string(Output, _, _, _, Cause)),
     assertion(sub_string(Output, _, _, _, "pack_rebuild(safe_unify)")).
 

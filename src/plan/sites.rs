@@ -300,10 +300,11 @@ impl Report<'_> {
             self.add_possible_closures(&mut names);
         }
         let predicates = &self.solver.program.predicates;
-        let is_named = |&mut index: &mut usize| names.contains(&predicates[index].key.name);
-        let reached = self.own.extract_if(.., is_named);
+        let is_named = |&index: &usize| names.contains(&predicates[index].key.name);
+        let (reached, others): (Vec<_>, _) = self.own.drain(..).partition(is_named);
+        self.own = others;
         self.flagged
-            .extend(reached.map(|index| (index, reason, chain)));
+            .extend(reached.into_iter().map(|index| (index, reason, chain)));
     }
 
     fn add_possible_closures(&self, names: &mut FxHashSet<Symbol>) {

@@ -28,6 +28,7 @@ answers, in the terms of describe.pl.
 %   A session keeps descriptions and results in the core until core_forget/1.
 
 new_session(Session) :-
+    must_have_core,
     flag(safe_unify_sessions, Session, Session+1).
 
 %!  ask_core(+Session, +Options, :Describe, +Question, -Reply) is det.

@@ -1,13 +1,40 @@
-:- module(safe_unify_foreign, []).
+:- module(safe_unify_foreign,
+          [ has_core/0,
+            must_have_core/0,
+            core_problem/1              % -Problem
+          ]).
 :- set_module(base(system)).
-:- use_module(library(shlib), [load_foreign_library/1, unload_foreign_library/1]).
+:- autoload(library(shlib), [load_foreign_library/1, unload_foreign_library/1]).
 
 /** <module> Load the Rust core
 
 Exports every predicate that the core registers; src/boundary/ documents them.
 A library built for another version of SWI-Prolog would give wrong answers, so it is asked
-for its version first and runs nothing else unless that is ours.
+for its version first and runs nothing else unless that is ours. Loading this module must never
+fail for want of the core, as sound files do without it.
 */
+
+%!  core_problem(-Problem) is semidet.
+%
+%   Why the core is not loaded.
+
+:- dynamic core_problem/1.
+:- volatile core_problem/1.
+
+%!  has_core is semidet.
+
+has_core :-
+    \+ core_problem(_).
+
+%!  must_have_core is det.
+%
+%   @error safe_unify_core(Problem), whose message gives the remedy.
+
+must_have_core :-
+    (   core_problem(Problem)
+    ->  throw(error(safe_unify_core(Problem), _))
+    ;   true
+    ).
 
 % The library beside these files matches them, so it goes before any other.
 :- prolog_load_context(directory, Here),
@@ -18,6 +45,9 @@ for its version first and runs nothing else unless that is ours.
    asserta(user:file_search_path(foreign, Directory)).
 
 load_core :-
+    catch(open_core, error(safe_unify_core(Problem), _), assertz(core_problem(Problem))).
+
+open_core :-
     Library = foreign(safe_unify),
     catch(load_foreign_library(Library),
           error(Formal, Context),

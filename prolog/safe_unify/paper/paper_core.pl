@@ -23,6 +23,7 @@ default_budget(10_000_000).
 %   The requests are listed in src/paper/requests.rs.
 
 ask_core(Request, Reply) :-
+    must_have_core,
     budget(Budget),
     naming_the_cyclic_argument(Request, core_paper(Request, Budget, Reply)).
 
@@ -31,6 +32,7 @@ ask_core(Request, Reply) :-
 %   Modes has a mode for each variable of the modings in Question. Each gets the whole budget.
 
 core_solution(Question, Modes) :-
+    must_have_core,
     budget(Budget),
     core_modings(Question, Budget, Found),
     Modes = Found.
