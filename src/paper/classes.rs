@@ -238,7 +238,9 @@ impl<'a> Classes<'a> {
                     self.push_children(class, &mut pending);
                 }
             }
-            while let Some((done, _)) = path.pop_if(|open| open.1 as usize == pending.len()) {
+            while let Some(&(done, _)) = path.last().filter(|open| open.1 as usize == pending.len())
+            {
+                path.pop();
                 finished[done.index()] = true;
             }
         }
