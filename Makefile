@@ -19,33 +19,73 @@ else
 export SWIPL
 endif
 
-.PHONY: all check install test test-prolog lint clean distclean
+BUILD_CORE := PROLOG_EXECUTABLE="$(SWIPL)" CARGO="$(CARGO)" MODULE=$(MODULE) BUILT="$(BUILT)" \
+    sh compat/build_core.sh
 
-# The rename leaves a running Prolog with the library that it has mapped.
-all:
-	$(CARGO) build --release --locked
-	@mkdir -p lib/$(ARCH)
-	@cmp -s "$(BUILT)" $(MODULE) || { cp "$(BUILT)" $(MODULE).$$$$ && mv -f $(MODULE).$$$$ $(MODULE); }
+.PHONY: all core precompiled check install test test-prolog lint clean distclean
 
-check: all
-	$(PROLOG) -g "use_module(library(safe_unify))" \
-	    -g "safe_unify_foreign:core_copy(f(X,X,_),C), C =@= f(X,X,_)" -t halt
+# Does without the core where it cannot be built. Targets that need it depend on `core`.
+all: precompiled
+	@$(BUILD_CORE) optional
+
+core: precompiled
+	@$(BUILD_CORE) required
+
+precompiled:
+	@$(PROLOG) -g precompile -t halt prolog/safe_unify/host/precompile.pl || \
+	    echo "safe_unify: the modules were not precompiled, and will load from their sources."
+
+check:
+	@$(PROLOG) -g "use_module(library(safe_unify))" -g "\+ safe_unify(X, f(X))" \
+	    -g "\+ exists_file('$(MODULE)') ; \+ nsto(X, f(X))" -t halt
 
 # The library is used where `make` puts it.
-install: all
+install:
+	@:
+
+# A pack that installs without a compiler. The core is kept out of lib/, where pack_install would
+# trust it without running `make`.
+VERSION := $(shell sed -n "s/^version('\(.*\)')\./\1/p" pack.pl)
+SHIPPED := .cargo Cargo.lock Cargo.toml LICENSE Makefile README.md app bench bin build.rs compat \
+    docs examples pack.pl prolog src tests
+
+.PHONY: dist
+dist: core
+	rm -rf dist/safe_unify && mkdir -p dist/safe_unify/prebuilt/$(ARCH)
+	cp -Rp $(SHIPPED) dist/safe_unify
+	cp -p $(MODULE) $(MODULE).sources dist/safe_unify/prebuilt/$(ARCH)
+	cd dist && tar -czf safe_unify-$(VERSION).tgz safe_unify && rm -rf safe_unify
 
 # `make test-prolog TESTS=tests/test_boundary.pl` runs one file.
 TESTS ?= $(sort $(wildcard tests/test_*.pl))
 
-test: all
-	@sh tests/run.sh "$(CARGO) test --release --locked" "$(TESTS)" $(PROLOG)
+TESTS_WITHOUT_RUST := tests/test_precompiled.pl
 
-test-prolog: all
+test: all
+	@if [ -f $(MODULE) ] && $(CARGO) --version >/dev/null 2>&1; then \
+	    sh tests/run.sh "$(CARGO) test --release --locked" "$(TESTS)" $(PROLOG); \
+	else \
+	    echo "Running only the tests that need no Rust."; \
+	    sh tests/run.sh true "$(TESTS_WITHOUT_RUST)" $(PROLOG); \
+	fi
+
+test-prolog: core
 	@sh tests/run.sh true "$(TESTS)" $(PROLOG)
+
+.PHONY: test-valgrind
+test-valgrind: core
+	@sh tests/valgrind.sh "$(wildcard $(VALGRIND_TESTS))" $(PROLOG)
+
+VALGRIND_TESTS ?= tests/test_reloading.pl tests/test_concurrency.pl tests/test_faults.pl
+
+# Needs root. The folder TREE is made if it is absent.
+.PHONY: test-debian13
+test-debian13:
+	@sh tests/debian13.sh "$(TREE)"
 
 # The property tests of the paper, on many more cases.
 .PHONY: test-paper-long
-test-paper-long: all
+test-paper-long: core
 	PAPER_CASES=1000000 $(CARGO) test --release --locked --test paper_deciders
 	@PAPER_SCALE=20 sh tests/run.sh true "$(wildcard tests/test_paper_*.pl)" $(PROLOG)
 
@@ -61,11 +101,12 @@ demo: all
 	    -g "pack_install('.', [interactive(false), inquiry(false), register(false), global(false)])" -t halt
 	cd / && "$(SWIPL)" --on-error=status -g main -t halt "$(CURDIR)/examples/type_inference.pl"
 
-lint: all
+lint: core
 	$(CARGO) fmt --check
 	$(CARGO) check --locked
 	$(CARGO) clippy --locked --all-targets -- -D warnings
-	$(PROLOG) --on-warning=status -g lint -t halt tests/lint.pl -- $$(find prolog -name '*.pl')
+	$(PROLOG) --on-warning=status -g "create_prolog_flag(source, true, [])" \
+	    -g lint -t halt tests/lint.pl -- $$(find prolog -name '*.pl')
 	@for file in $(TESTS) $(wildcard examples/*.pl bench/*.pl); do echo "lint $$file"; \
 	    $(PROLOG) --on-warning=status -g lint -t halt tests/lint.pl -- $$file || exit 1; done
 
@@ -73,7 +114,7 @@ lint: all
 PLOT ?= target/bench.svg
 
 .PHONY: bench
-bench: all
+bench: core
 	@mkdir -p $(dir $(PLOT))
 	@$(PROLOG) -g benchmark -t halt bench/run.pl -- --plot=$(PLOT) $(BENCH) $(PROGRAMS)
 
@@ -82,7 +123,7 @@ GOALS ?= 100000
 SEED ?= 1
 
 .PHONY: fuzz
-fuzz: all
+fuzz: core
 	@$(PROLOG) -g fuzz -t halt tests/fuzz/fuzz.pl -- --goals=$(GOALS) --seed=$(SEED) $(FUZZ)
 
 # Drops one condition of a proof at a time, in a copy, and expects the fuzzer to notice.
@@ -91,15 +132,15 @@ weaken:
 	@$(PROLOG) -g weaken -t halt tests/weaken.pl -- $(RULES)
 
 .PHONY: bench-paper
-bench-paper: all
+bench-paper: core
 	@$(PROLOG) -g paper_benchmark -t halt bench/paper.pl
 
 .PHONY: bench-check
-bench-check: all
+bench-check: core
 	@$(PROLOG) -g check_library -t halt bench/check_library.pl
 
 clean:
-	rm -rf target
+	rm -rf target dist
 
 distclean: clean
 	rm -rf lib

@@ -3,8 +3,16 @@
 # Each file gets a process of its own. The last line is `N passed, N failed`.
 cargo_test=$1 files=$2
 shift 2
-log=$(mktemp) || exit 2
-trap 'rm -f "$log"' EXIT
+scratch=$(mktemp -d) || exit 2
+trap 'rm -rf "$scratch"' EXIT
+trap 'exit 130' INT TERM
+log=$scratch/log
+
+# The tests neither see nor change the user's packs and settings. Rust stays where it is.
+export CARGO_HOME="${CARGO_HOME:-$HOME/.cargo}" RUSTUP_HOME="${RUSTUP_HOME:-$HOME/.rustup}"
+export HOME="$scratch/home" XDG_DATA_DIRS="$scratch/home" XDG_CONFIG_DIRS="$scratch/home"
+unset XDG_DATA_HOME XDG_CONFIG_HOME
+mkdir "$HOME"
 
 # A command that fails without reporting a failed test, as on a crash, still counts as one.
 run() {

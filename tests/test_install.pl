@@ -1,98 +1,215 @@
 :- module(test_install, []).
-:- use_module(library(plunit)).
+:- use_module(library(apply)).
 :- use_module(library(filesex)).
+:- use_module(library(lists)).
+:- use_module(library(plunit)).
 :- use_module(library(readutil)).
+:- use_module(install_support).
 :- use_module(process_support).
 
-/** <module> Installation as a pack
-
-Each test installs a copy of the sources into an empty data directory, with the pack server
-switched off. Cargo works in a copy of the checkout's build, so that little is compiled again.
+/** <module> Installation as a pack, with and without the tools that build the core
 */
 
-% Lays out Top/safe_unify (the sources), Top/target and Top/data.
-workspace(Top, Source, environment(Variables)) :-
-    maplist(directory_file_path(Top), [safe_unify, target, data], [Source, Target, Data]),
-    project_path('.', Root),
-    copy_tree(Root, Source, ['./target', './lib', './.git']),
-    (   getenv('CARGO_TARGET_DIR', Built)
-    ->  true
-    ;   project_path(target, Built)
-    ),
-    maplist([Base, Path]>>directory_file_path(Base, release, Path), [Built, Target], [From, To]),
-    copy_tree(From, To, ['./incremental']),
-    build_without_optimising(Data),
-    current_prolog_flag(executable, Prolog),
-    Variables = [ 'CARGO_TARGET_DIR'=Target, 'XDG_DATA_HOME'=Data, 'XDG_DATA_DIRS'=Data,
-                  'SWIPL'=Prolog, 'MAKEFLAGS'='' ].
+pack_version(Version) :-
+    project_path('pack.pl', Description),
+    read_file_to_terms(Description, Fields, []),
+    memberchk(version(Version), Fields).
 
-% An unpacked or cloned pack has new files, so Cargo compiles the core again.
-build_without_optimising(Directory) :-
-    directory_file_path(Directory, '.cargo', Folder),
-    make_directory_path(Folder),
-    directory_file_path(Folder, 'config.toml', File),
-    write_file(File, "[profile.release.package.safe_unify]\nopt-level = 0\n").
+archive(Archive) :-
+    pack_version(Version),
+    format(atom(Archive), "safe_unify-~w.tgz", [Version]).
 
-% Keeps the modification times, which Cargo goes by.
-copy_tree(From, To, Excluded) :-
-    make_directory_path(To),
-    maplist(atom_concat('--exclude='), Excluded, Flags),
-    Script = 'from=$1 to=$2; shift 2; \c
-              tar -C "$from" --format=posix "$@" -cf - . | tar -C "$to" -xf -',
-    must_run(sh, ['-c', Script, sh, From, To|Flags], []).
+core_file(Folder, File) :-
+    current_prolog_flag(arch, Arch),
+    current_prolog_flag(shared_object_extension, Extension),
+    format(atom(File), "~w/~w/safe_unify.~w", [Folder, Arch, Extension]).
 
-install(Spec, Options, Top, Environment) :-
-    Offline = [interactive(false), inquiry(false), register(false), global(false)],
-    append(Options, Offline, All),
-    format(atom(Goal), "~q", [pack_install(Spec, All)]),
-    must_run(swipl, [ '-f', none, '--on-error=status', '-g', 'use_module(library(prolog_pack))',
-                      '-g', 'set_setting(prolog_pack:server, \'\')', '-g', Goal, '-t', halt ],
-             [cwd(Top), Environment]).
+% Leaves the archive in the place `top`, and no sources.
+make_dist(User) :-
+    run_as(User, make, [dist]),
+    archive(Archive),
+    maplist(user_path(User), [source/dist/Archive, top/Archive], [Made, Moved]),
+    rename_file(Made, Moved),
+    remove_sources(User).
 
-installed_example_is_sound(Top, Environment) :-
-    directory_file_path(Top, 'data/swi-prolog/pack/safe_unify/examples/type_inference.pl', Example),
-    run_program(swipl, ['-f', none, '--on-error=status', '-g', main, '-t', halt, Example],
-                [cwd(/), Environment], Status, Output),
+remove_sources(User) :-
+    user_path(User, source, Source),
+    delete_directory_and_contents(Source).
+
+pack_sources(User) :-
+    archive(Archive),
+    in_folder(User, top, AtTop),
+    run_as(AtTop, tar, ['-czf', Archive, safe_unify]),
+    remove_sources(User).
+
+spoil_the_core_of_the_archive(User) :-
+    archive(Archive),
+    in_folder(User, top, AtTop),
+    run_as(AtTop, tar, ['-xzf', Archive]),
+    core_file(prebuilt, Relative),
+    user_path(User, source/Relative, Core),
+    assertion(exists_file(Core)),
+    write_file(Core, "for another Prolog"),
+    pack_sources(User).
+
+install_archive(User, Output) :-
+    archive(Archive),
+    pack_command(User, pack_install(Archive, []), Output).
+
+is_installed(User, core) :-
+    user_path(User, installed/'examples/type_inference.pl', Example),
+    in_folder(User, home, AtHome),
+    run_as(AtHome, swipl,
+           ['--on-error=status', '-g', 'nsto(a, _)', '-g', main, '-t', halt, Example],
+           Status, Output),
     sound(Status, Output).
+is_installed(User, no_core) :-
+    in_folder(User, home, AtHome),
+    run_as(AtHome, swipl,
+           [ '--on-error=status', '-g', 'use_module(library(safe_unify))', '-t', halt,
+             '-g', 'catch((nsto(a, _), fail), error(safe_unify_core(missing(_)), _), true)' ]).
 
 sound(Status, Output) :-
     assertion(Status-Output = exit(0)-_),
     assertion(sub_string(Output, _, _, _, "self_application: type error")).
 
+says_once_why_it_is_slow(Output, Cause) :-
+    split_string(Output, "\n", "", Lines),
+    include([Line]>>sub_string(Line, _, _, _, "at the speed of the occurs_check flag"),
+            Lines, Notices),
+    assertion(( Notices = [Notice],
+                sub_string(Notice, _, _, _, Cause),
+                sub_string(Notice, _, _, _, "pack_rebuild(safe_unify)")
+              )).
+
+% A home for this Prolog, in which the headers can be changed.
+separate_headers(User0, User) :-
+    current_prolog_flag(home, Home),
+    user_path(User0, top/prolog_home, Copy),
+    make_directory(Copy),
+    forall(( directory_member(Home, Part, []), file_base_name(Part, Name) ),
+           (   directory_file_path(Copy, Name, Link),
+               (   Name == include
+               ->  copy_directory(Part, Link)
+               ;   link_file(Part, Link, symbolic)
+               )
+           )),
+    with_variables(User0, ['SWI_HOME_DIR'=Copy], User).
+
+% As a package manager does it: the new file is older than the last build.
+install_header(User, Version) :-
+    current_prolog_flag(home, Home),
+    directory_file_path(Home, 'include/SWI-Prolog.h', Original),
+    read_file_to_string(Original, Text, []),
+    format(string(Changed), "#ifndef PLVERSION\n#define PLVERSION ~d\n#endif\n~s", [Version, Text]),
+    user_path(User, top/'prolog_home/include/SWI-Prolog.h', Header),
+    write_file(Header, Changed),
+    set_time_file(Header, _, [modified(1000000000)]).
+
 :- begin_tests(install).
 
+test(the_versions_agree) :-
+    pack_version(Version),
+    project_path('Cargo.toml', Manifest),
+    read_file_to_string(Manifest, Text, []),
+    format(string(Line), "\nversion = \"~w\"\n", [Version]),
+    once(sub_string(Text, _, _, _, Line)).
 test(from_the_checkout_twice) :-
-    in_temporary_directory(Top,
-        (   workspace(Top, Source, Environment),
+    with_user(New,
+        (   with_rust(New, User),
             forall(between(1, 2, _),
-                   (   run_program(make, [demo], [cwd(Source), Environment], Status, Output),
-                       sound(Status, Output)
-                   )),
-            installed_example_is_sound(Top, Environment)
+                   ( run_as(User, make, [demo], Status, Output), sound(Status, Output) )),
+            is_installed(User, core)
         )).
-test(from_an_archive) :-
-    project_path('pack.pl', Description),
-    read_file_to_terms(Description, Fields, []),
-    memberchk(version(Version), Fields),
-    format(atom(Archive), "safe_unify-~w.tgz", [Version]),
-    in_temporary_directory(Top,
-        (   workspace(Top, Source, Environment),
-            must_run(tar, ['-czf', Archive, safe_unify], [cwd(Top)]),
-            delete_directory_and_contents(Source),
-            install(Archive, [], Top, Environment),
-            installed_example_is_sound(Top, Environment)
-        )).
-test(from_a_git_repository) :-
-    in_temporary_directory(Top,
-        (   workspace(Top, Source, Environment),
-            forall(member(Arguments,
+test(from_a_git_repository_without_cargo) :-
+    with_user(New,
+        (   forall(member(Arguments,
                           [ [init], [add, '.'],
                             [ '-c', 'user.name=Test', '-c', 'user.email=test@example.invalid',
-                              '-c', 'commit.gpgsign=false', commit, '-m', 'Test' ] ]),
-                   must_run(git, Arguments, [cwd(Source)])),
-            install(safe_unify, [pack(safe_unify), url(Source), git(true)], Top, Environment),
-            delete_directory_and_contents(Source),
-            installed_example_is_sound(Top, Environment)
+                              commit, '-m', 'Test' ] ]),
+                   run_as(New, git, Arguments)),
+            without_compilers(New, User),
+            user_path(User, source, Source),
+            pack_command(User, pack_install(safe_unify, [pack(safe_unify), url(Source), git(true)]),
+                         Output),
+            remove_sources(User),
+            says_once_why_it_is_slow(Output, "cargo was not found"),
+            is_installed(User, no_core)
+        )).
+test(with_an_old_rust) :-
+    with_user(New,
+        (   pack_sources(New),
+            without_compilers(New, User),
+            user_path(User, tools/cargo, Cargo),
+            write_file(Cargo, "#!/bin/sh\necho 'cargo 1.63.0'\n"),
+            chmod(Cargo, +x),
+            install_archive(User, Output),
+            says_once_why_it_is_slow(Output, "Rust 1.63.0 is too old"),
+            is_installed(User, no_core)
+        )).
+test(without_libclang) :-
+    with_user(New,
+        (   pack_sources(New),
+            with_rust(New, Able),
+            maplist(user_path(Able), [home, target/'release/prolog-headers'], [Empty, Stamp]),
+            delete_file(Stamp),
+            with_variables(Able, ['LIBCLANG_PATH'=Empty], User),
+            install_archive(User, Output),
+            says_once_why_it_is_slow(Output, "libclang was not found"),
+            is_installed(User, no_core)
+        )).
+test(a_core_is_kept_only_while_its_sources_are) :-
+    with_user(New,
+        (   without_compilers(New, User),
+            project_path(lib, Built),
+            user_path(User, source/lib, Copy),
+            copy_tree(Built, Copy, []),
+            run_as(User, make, [core]),
+            user_path(User, source/'src/new.rs', Added),
+            write_file(Added, "\n"),
+            run_as(User, make, [core], Status, _),
+            assertion(Status == exit(2)),
+            core_file(lib, Relative),
+            user_path(User, source/Relative, Core),
+            assertion(\+ exists_file(Core))
+        )).
+test(dist_needs_no_compiler) :-
+    with_user(New,
+        (   with_rust(New, Maker),
+            make_dist(Maker),
+            without_compilers(New, User),
+            install_archive(User, _),
+            is_installed(User, core),
+            pack_command(User, pack_rebuild(safe_unify), _),
+            is_installed(User, core)
+        )).
+test(a_core_that_does_not_fit_is_left_out_or_built_again) :-
+    with_user(New,
+        (   with_rust(New, Able),
+            make_dist(Able),
+            spoil_the_core_of_the_archive(New),
+            without_compilers(New, User),
+            install_archive(User, Output),
+            says_once_why_it_is_slow(Output, "cargo was not found"),
+            is_installed(User, no_core),
+            pack_command(Able, pack_rebuild(safe_unify), _),
+            is_installed(Able, core)
+        )).
+test(make_and_pack_rebuild_notice_another_prolog) :-
+    with_user(New,
+        (   with_rust(New, Able),
+            maplist(user_path(Able), [source, installed], [Source, Installed]),
+            rename_file(Source, Installed),
+            in_folder(Able, installed, Inside),
+            separate_headers(Inside, User),
+            install_header(User, 90001),
+            run_as(User, make, [core]),
+            run_as(User, make, [check], _, Output),
+            assertion(sub_string(Output, _, _, _, "built for SWI-Prolog 9.0.1")),
+            current_prolog_flag(version, Running),
+            install_header(User, Running),
+            pack_command(User, pack_rebuild(safe_unify), _),
+            is_installed(User, core)
         )).
 
 :- end_tests(install).

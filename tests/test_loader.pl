@@ -1,6 +1,7 @@
 :- module(test_loader, []).
 :- use_module(library(plunit)).
 :- use_module(library(filesex)).
+:- use_module(library(safe_unify/host/foreign), []).
 :- use_module(process_support).
 
 % Directory becomes a pack without its foreign library, which belongs at Library.
@@ -33,17 +34,36 @@ refused(Directory, Cause) :-
     assertion(sub_string(Output, _, _, _, Cause)),
     assertion(sub_string(Output, _, _, _, "pack_rebuild(safe_unify)")).
 
-% The real version query, compiled as if for version 8.4.3, before code that must not run.
-build_for_another_version(Directory, Library) :-
+% The real version query, with the version of one part changed, before code that must not run.
+build_stand_in(Directory, Library, Flags, Bindings) :-
+    format(string(Text), "#include \"shim.c\"\n#include <stdlib.h>\n\c
+                          static foreign_t crash(void) { abort(); }\n\c
+                          void install(void) { safe_unify_offer(crash, ~w); }\n", [Bindings]),
+    compile_c(Directory, Text, ['-DSAFE_UNIFY_BUILD="another"'|Flags], Library).
+
+compile_c(Directory, Text, Flags, Library) :-
     directory_file_path(Directory, 'other.c', Source),
-    write_file(Source, "#include \"shim.c\"\n#include <stdlib.h>\n\c
-                        static foreign_t crash(void) { abort(); }\n\c
-                        void install(void) { safe_unify_offer(crash); }\n"),
+    write_file(Source, Text),
     project_path('src/boundary', Boundary),
     current_prolog_flag(home, Home),
     directory_file_path(Home, include, Include),
-    must_run(cc, ['-shared', '-fPIC', '-DPLVERSION=80403', '-I', Boundary, '-I', Include,
-                  '-o', Library, Source], []).
+    must_run(cc, ['-shared', '-fPIC', '-I', Boundary, '-I', Include, '-o', Library, Source|Flags],
+             []).
+
+other_version(shim, ['-DPLVERSION=80403'], Running) :-
+    current_prolog_flag(version, Running).
+other_version(bindings, [], 80403).
+
+save_state(Directory, Program, Save) :-
+    directory_file_path(Directory, 'program.pl', File),
+    write_file(File, Program),
+    must_run(swipl, ['-f', none, '--no-packs', '--on-error=status', '-p', 'library=prolog',
+                     Save, '--autoload=false', '-o', state, '-c', 'program.pl'],
+             [cwd(Directory)]).
+
+run_state(Directory, Goal, Status, Output) :-
+    directory_file_path(Directory, state, State),
+    run_program(swipl, ['-x', State, '-g', Goal, '-t', halt], [cwd(/)], Status, Output).
 
 :- begin_tests(loader).
 
@@ -59,12 +79,20 @@ test(damaged_library) :-
             write_file(Library, "no shared object"),
             refused(Directory, "is damaged")
         )).
-test(library_for_another_version) :-
+test(library_for_another_version, forall(other_version(_, Flags, Bindings))) :-
     in_temporary_directory(Directory,
         (   bare_pack(Directory, Library),
-            build_for_another_version(Directory, Library),
+            build_stand_in(Directory, Library, Flags, Bindings),
             refused(Directory, "built for SWI-Prolog 8.4.3, but this is")
         )).
+test(library_of_the_first_release) :-
+    in_temporary_directory(Directory,
+        (   bare_pack(Directory, Library),
+            compile_c(Directory, "void install(void) {}\n", [], Library),
+            refused(Directory, "an earlier release")
+        )).
+test(loader_of_the_first_release, error(permission_error(load, foreign_library, safe_unify))) :-
+    safe_unify_foreign:built_for(_).
 test(library_on_the_foreign_path, Status == exit(0)) :-
     built_library(Library),
     file_directory_name(Library, Folder),
@@ -79,16 +107,21 @@ test(saved_state, [forall(member(Save, ['--class=runtime', '--foreign=save'])),
     in_temporary_directory(Directory,
         (   bare_pack(Directory, Library),
             copy_file(Built, Library),
-            directory_file_path(Directory, 'program.pl', Program),
-            write_file(Program, ":- use_module(library(safe_unify)).\n"),
-            must_run(swipl, ['-f', none, '--no-packs', '--on-error=status', '-p', 'library=prolog',
-                             Save, '--autoload=false', '-o', state, '-c', 'program.pl'],
-                     [cwd(Directory)]),
+            save_state(Directory, ":- use_module(library(safe_unify)).\n", Save),
             ( Save == '--foreign=save' -> delete_file(Library) ; true ),
-            directory_file_path(Directory, state, State),
-            run_program(swipl, ['-x', State, '-g', '\\+ nsto(X, f(X)), writeln(sound)', '-t', halt],
-                        [cwd(/)], Status, Output),
+            run_state(Directory, '\\+ nsto(X, f(X)), writeln(sound)', Status, Output),
             Ending = Status-Output
+        )).
+test(saved_state_of_another_build, [forall(member(Saved, [with_core, without_core]))]) :-
+    built_library(Built),
+    in_temporary_directory(Directory,
+        (   bare_pack(Directory, Library),
+            ( Saved == with_core -> copy_file(Built, Library) ; true ),
+            save_state(Directory, ":- use_module(library(safe_unify)).\n", '--class=runtime'),
+            build_stand_in(Directory, Library, [], 'PLVERSION'),
+            run_state(Directory, 'nsto(a, _)', Status, Output),
+            assertion(Status == exit(2)),
+            assertion(sub_string(Output, _, _, _, "saved with another build"))
         )).
 
 :- end_tests(loader).

@@ -1,5 +1,7 @@
 //! The C shim, and checked forms of the raw calls that can run out of stack.
 
+use std::ffi::c_int;
+
 use swipl::fli::{self, atom_t, term_t};
 use swipl::prelude::{PrologError, PrologResult};
 
@@ -35,7 +37,16 @@ extern "C" {
     pub static TAG_BITS: u32;
     fn safe_unify_argument(word: u64, index: usize, into: term_t, cell: *mut Cell);
     fn safe_unify_new_refs(count: usize) -> term_t;
-    pub fn safe_unify_offer(register_predicates: extern "C" fn() -> usize);
+    #[link_name = "safe_unify_offer"]
+    fn offer(register_predicates: extern "C" fn() -> usize, bindings_version: c_int);
+}
+
+/// Defines `built_for/3` and `register_predicates/0`, without any call through the bindings.
+///
+/// # Safety
+/// The thread has an engine.
+pub unsafe fn safe_unify_offer(register_predicates: extern "C" fn() -> usize) {
+    offer(register_predicates, fli::PLVERSION as c_int);
 }
 
 /// Puts argument `index`, from 1, of a compound in `into`, and describes it.

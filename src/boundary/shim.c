@@ -60,11 +60,30 @@ term_t safe_unify_new_refs(size_t count) {
   return PL_new_term_refs((int)count);
 }
 
-static foreign_t built_for(term_t version) { return PL_unify_integer(version, PLVERSION); }
+/* The bindings are generated apart from this file, and so may stem from another header. */
+static int bindings_version;
+
+static foreign_t built_for(term_t shim, term_t bindings, term_t build) {
+  return PL_unify_integer(shim, PLVERSION) && PL_unify_integer(bindings, bindings_version) &&
+         PL_unify_atom_chars(build, SAFE_UNIFY_BUILD);
+}
+
+/* The loader of release 0.1.0, which saved states contain, asks built_for/1. */
+static foreign_t refuse_first_release(term_t version) {
+  term_t error = PL_new_term_ref();
+
+  (void)version;
+  return PL_chars_to_term("error(permission_error(load, foreign_library, safe_unify), context(_, "
+                          "'this program was saved with safe_unify 0.1.0: save it again'))",
+                          error) &&
+         PL_raise_exception(error);
+}
 
 /* Uses only calls that mean the same in every version, as the host may be any. */
-void safe_unify_offer(foreign_t (*register_predicates)(void)) {
-  PL_register_foreign_in_module("safe_unify_foreign", "built_for", 1, built_for, 0);
+void safe_unify_offer(foreign_t (*register_predicates)(void), int bindings) {
+  bindings_version = bindings;
+  PL_register_foreign_in_module("safe_unify_foreign", "built_for", 3, built_for, 0);
+  PL_register_foreign_in_module("safe_unify_foreign", "built_for", 1, refuse_first_release, 0);
   PL_register_foreign_in_module("safe_unify_foreign", "register_predicates", 0,
                                 register_predicates, 0);
 }

@@ -4,14 +4,16 @@
             core_problem/1              % -Problem
           ]).
 :- set_module(base(system)).
+:- use_module(precompiled, []).
+:- use_module(apropos, []).
 :- autoload(library(shlib), [load_foreign_library/1, unload_foreign_library/1]).
 
 /** <module> Load the Rust core
 
 Exports every predicate that the core registers; src/boundary/ documents them.
-A library built for another version of SWI-Prolog would give wrong answers, so it is asked
-for its version first and runs nothing else unless that is ours. Loading this module must never
-fail for want of the core, as sound files do without it.
+A library built for another version of SWI-Prolog would give wrong answers, and so might another
+build than a saved state was made with. So it is asked for both first, and runs nothing else unless
+they fit. Loading this module must never fail for want of the core, as sound files do without it.
 */
 
 %!  core_problem(-Problem) is semidet.
@@ -44,21 +46,50 @@ must_have_core :-
    ignore(retract(user:file_search_path(foreign, Directory))),
    asserta(user:file_search_path(foreign, Directory)).
 
+% The first build that this program has met, or `none`. A saved state keeps it.
+:- dynamic first_build/1.
+
 load_core :-
+    retractall(core_problem(_)),
     catch(open_core, error(safe_unify_core(Problem), _), assertz(core_problem(Problem))).
 
+open_core :-
+    \+ current_prolog_flag(open_shared_object, true),
+    !,
+    throw(error(safe_unify_core(no_foreign_libraries), _)).
 open_core :-
     Library = foreign(safe_unify),
     catch(load_foreign_library(Library),
           error(Formal, Context),
           unloadable(Library, error(Formal, Context))),
-    built_for(Built),
-    current_prolog_flag(version, Running),
-    (   Built == Running
-    ->  register_predicates,
+    (   misfit(Problem)
+    ->  unload_foreign_library(Library),
+        throw(error(safe_unify_core(Problem), _))
+    ;   register_predicates,
         forall(core_predicate(Indicator), export(Indicator))
-    ;   unload_foreign_library(Library),
-        throw(error(safe_unify_core(version_mismatch(Built, Running)), _))
+    ).
+
+misfit(Problem) :-
+    (   current_predicate(built_for/3)
+    ->  built_for(Shim, Bindings, Build),
+        current_prolog_flag(version, Running),
+        (   Shim \== Running
+        ->  Problem = version_mismatch(Shim, Running)
+        ;   Bindings \== Running
+        ->  Problem = version_mismatch(Bindings, Running)
+        ;   first_build(First)
+        ->  First \== Build,
+            Problem = saved_with_another_build
+        ;   assertz(first_build(Build)),
+            fail
+        )
+    ;   Problem = earlier_release
+    ).
+
+remember_absence :-
+    (   first_build(_)
+    ->  true
+    ;   assertz(first_build(none))
     ).
 
 unloadable(Library, Cause) :-
@@ -80,9 +111,23 @@ core_predicate(Name/Arity) :-
 :- multifile prolog:error_message//1.
 
 prolog:error_message(safe_unify_core(Problem)) -->
-    [ 'safe_unify: ' ], problem(Problem), [ nl ],
+    [ 'safe_unify: ' ], problem(Problem), [ nl ], remedy(Problem).
+
+remedy(no_foreign_libraries) -->
+    !,
+    [ 'Only sound files and safe_unify/2 work without it.' ].
+remedy(saved_with_another_build) -->
+    !,
+    [ 'Save the state again. With foreign(save) it carries its own copy of the library.' ].
+remedy(_) -->
     [ 'Build it for this SWI-Prolog: run pack_rebuild(safe_unify), or `make` in the checkout.' ].
 
+problem(no_foreign_libraries) -->
+    [ 'this SWI-Prolog cannot load the foreign library.' ].
+problem(saved_with_another_build) -->
+    [ 'this state was saved with another build of the foreign library.' ].
+problem(earlier_release) -->
+    [ 'the foreign library belongs to an earlier release of the pack.' ].
 problem(missing(File)) -->
     [ 'the foreign library ~w is missing.'-[File] ].
 problem(unloadable(File, Cause)) -->
@@ -98,3 +143,4 @@ version(Number) -->
 
 % `now` also runs the goal when a saved state starts.
 :- initialization(load_core, now).
+:- initialization(remember_absence, prepare_state).
