@@ -23,6 +23,21 @@ command(gnu, Goal, Command) :-
     format(string(Command),
            "timeout 60 gprolog --init-goal \"consult('out.pl'), consult('driver.pl'), ~w, halt\"",
            [Goal]).
+command(trealla, Goal, Command) :-
+    project_file('tests/trealla.mjs', Script),
+    format(string(Command), "timeout 60 node '~w' ~w out.pl driver.pl", [Script, Goal]).
+
+iso_system(gnu).
+iso_system(trealla) :- getenv('TREALLA', _).
+
+any_system(swi).
+any_system(System) :- iso_system(System).
+
+:- dynamic warned/2.
+:- multifile user:message_hook/3.
+
+user:message_hook(safe_unify(export_needs(Kind, Keys)), warning, _) :-
+    assertz(warned(Kind, Keys)).
 
 run_export(System, Goal, Output) :-
     command(System, Goal, Command),
@@ -61,10 +76,11 @@ lines_without(Omitted, File, Lines) :-
     split_string(Text, "\n", "", All),
     exclude([Line]>>( Line == "" ; member(Word, Omitted), mentions(Line, Word) ), All, Lines).
 
-exportable(aliasing, [], [swi, gnu]).
-exportable(grammar, [], [swi, gnu]).
-exportable(builtins, ["unknown_goal", "dif", "unifiable"], [swi]).
-exportable(builtins, ["unknown_goal", "dif", "unifiable", "assoc", "use_module"], [gnu]).
+exportable(aliasing, [], System) :- any_system(System).
+exportable(grammar, [], System) :- any_system(System).
+exportable(builtins, ["unknown_goal", "dif", "unifiable"], swi).
+exportable(builtins, ["unknown_goal", "dif", "unifiable", "assoc", "use_module"], System) :-
+    iso_system(System).
 
 % answers(Program, Answers of case(c, X))
 program("case(c, X) :- bagof(A, member(A-K, [B-1, f(B)-1]), [X, X]), K = 1.", "[]").
@@ -92,11 +108,38 @@ program(":- dynamic(seen/1).
          case(c, X) :- seen(X).", "[none]").
 program(":- op(700, xfx, ===). X === X. case(c, X) :- X === f(X) ; X = dynamic(a).",
         "[dynamic(a)]").
+program(":- dynamic d/1, e/1.
+         case(c, X) :- d(X) ; e(X) ; keeps(f(a->b), g(c:-d), 1_000, `a`, - = +, X).
+         keeps(f(a->b), g(c:-d), 1000, [97], - = +, yes).", "[yes]").
+program("case(c, X) :- assertz(made(A, A)), ( made(X, f(X)) ; X = finite ).", "[finite]").
+program("p(X) --> [a|X]. case(c, X) :- p([b], [a, b|X], [c]).", "[[c]]").
+program(":- begin_tests(t).\ntest(a) :- call(_).\n:- end_tests(t).\ncase(c, a).", "[a]").
+
+% modules(Files, Answers of case(c, X))
+modules([ 'p.pl'-":- use_module(a).\n:- use_module(b, [two/1 as second]).\nown(p).
+                  case(c, [X, Y, Z, W]) :- one(X), second(Y), own(Z), a:own(W), \\+ V === f(V).",
+          'a.pl'-":- module(a, [one/1, (===)/2, op(700, xfx, ===)]).\n:- dynamic seen/1.
+                  one(X) :- assertz(seen(a)), findall(Y, own(Y), [X]), retract(seen(a)).
+                  own(a).\nX === X.\nunused(G) :- call(G).",
+          'b.pl'-":- module(b, [two/1]).\n:- dynamic seen/1.\nseen(b).
+                  two(X) :- phrase(own(X), [b]), seen(X).\nown(X) --> [X], { call(own, X) }.
+                  own(b)."
+        ], "[[a,b,p,a]]").
+modules([ 'p.pl'-":- use_module(a).\nmember(mine, _).\ncase(c, X-Y) :- first(X), member(Y, []).",
+          'a.pl'-":- module(a, [first/1]).\n:- use_module(library(lists), [member/2]).
+                  first(X) :- member(X, [a])."
+        ], "[a-mine]").
+modules([ 'p.pl'-":- module(p, [case/2]).\n:- reexport(a).\ncase(c, X) :- text(X), own(S), string(S).
+                  own(\"s\").",
+          'a.pl'-":- module(a, [text/1]).\n:- set_prolog_flag(double_quotes, codes).\ntext(\"a\")."
+        ], "[[97]]").
 
 refused("p(G) :-\n  call(G).", 2, unknown_goal).
 refused("p(G, L) :-\n  maplist(G, L).", 2, unknown_goal).
 refused("p(G, L) :-\n  phrase(G, L).", 2, unknown_goal).
-refused("p(X) :-\n  undefined(X, X).", 2, no_sound_form(undefined/2)).
+refused("p(X, C) :- assertz(C),\n  undefined(X, X).", 2, no_sound_form(undefined/2)).
+refused("p(X) :-\n  format('~@', [X = f(X)]).", 2, no_sound_form(format/2)).
+refused(":- use_module(other).\np :- o(X), call(X).\nhidden.", 1, shared_name(hidden/0)).
 refused("p(X, Y) :-\n  freeze(X, Y = 1).", 2, coroutine(freeze/2)).
 refused(":- dynamic d/2.\np(X) :- assertz((d(A, B) :- A = B)),\n  d(X, _).", 3,
         open_predicate(d/2)).
@@ -108,7 +151,6 @@ refused("p(X, Y),\n  X = f(Y) => true.", 2, guard).
 refused("\n:- table p(_, min).\np(a, 1).", 2, table_mode).
 refused("\n:- if(my_test).\n:- endif.", 2, unread(undecided_condition)).
 refused("\nterm_expansion(a, b).", 2, unread(expansion_hook(term_expansion/2))).
-refused("\n:- use_module(other).", 2, local_module(other)).
 refused(":- set_prolog_flag(occurs_check, error).", 1, on_cycle).
 
 awkward(['\e\0\\n\\''', 'caf\u00e9'('\U0001F600'), '[]', [], {}, '{}'(a, b), {a, b}, '.', '/*', 'A',
@@ -125,7 +167,7 @@ exported(Text, Options, Exported) :-
 
 :- begin_tests(export).
 
-test(soundness, [ forall(( exportable(Name, Omitted, Systems), member(System, Systems) )),
+test(soundness, [ forall(exportable(Name, Omitted, System)),
                   true(Lines == Expected)
                 ]) :-
     soundness(Name, Omitted, Text, Ids, Expected),
@@ -134,7 +176,7 @@ test(soundness, [ forall(( exportable(Name, Omitted, Systems), member(System, Sy
 test(examples, forall(( member(Name-Line, [ type_inference-"self_application: type error",
                                             prover-"is loved by everybody: not proved"
                                           ]),
-                        member(System, [swi, gnu]),
+                        any_system(System),
                         member(Options, [[], [entry(main)]])
                       ))) :-
     format(atom(Relative), 'examples/~w.pl', [Name]),
@@ -144,10 +186,12 @@ test(examples, forall(( member(Name-Line, [ type_inference-"self_application: ty
     assertion(mentions(Output, Line)),
     assertion(( mentions(Output, "twice: well typed") ; mentions(Output, "somebody: proved") )).
 
-test(programs, [ forall(( program(Text, Answers), member(System, [swi, gnu]) )),
+test(programs, [ forall(( program(Text, Answers), any_system(System) )),
                  true(Lines == [Expected])
                ]) :-
-    (   System == swi, Answers == "[dynamic(a)]"
+    (   System == trealla, Answers == "[dynamic(a)]"
+    ->  Expected = "c: [dynamic a]"
+    ;   System == swi, Answers == "[dynamic(a)]"
     ->  Expected = "c: [(dynamic a)]"
     ;   string_concat("c: ", Answers, Expected)
     ),
@@ -163,6 +207,26 @@ test(modules_tables_and_includes, Lines == ["c: [finite]"]) :-
                  delete_file('more.pl'),
                  answers(swi, [c], Lines)
                )).
+
+test(own_modules, [forall(modules(Files, Answers)), true(Lines == [Expected])]) :-
+    string_concat("c: ", Answers, Expected),
+    with_files(Files,
+               ( export_sound(p, 'out.pl', []), delete_file('a.pl'), answers(swi, [c], Lines) )).
+
+test(own_modules_elsewhere, [forall(iso_system(System)), true(Lines == ["c: [[a,b,p,a]]"])]) :-
+    once(modules(Files, _)),
+    with_files(Files, ( export_sound(p, 'out.pl', []), answers(System, [c], Lines) )).
+
+test(output, Lines == ["c: [a-permission_error]"]) :-
+    Text = "say(T, As, S) :- format(S, T, As).
+            case(c, A-K) :- say('~p', [a], atom(A)), print(''), \\+ say(b, [], codes(L, L)),
+                            catch(say('~@', [X = f(X)], atom(_)), error(E, _), functor(E, K, _)), nl.",
+    with_files(['p.pl'-Text], ( export_sound(p, 'out.pl', []), answers(swi, [c], Lines) )).
+
+test(warnings, Warnings == [not_iso-[succ/2, tab/1], undefined-[absent/1]]) :-
+    retractall(test_export:warned(_, _)),
+    exported("p(X) :- write(X), \\+ tab(1), absent(X), succ(1, _).", [], _),
+    findall(Kind-Keys, test_export:warned(Kind, Keys), Warnings).
 
 % A string fails to match a list in SWI-Prolog, which must not hide the goal after it.
 test(text_as_a_list, Lines == ["c: []"]) :-
@@ -222,7 +286,8 @@ test(random_terms_read_back, forall(between(1, 300, Seed))) :-
 test(refused, [ forall(refused(Text, Line, Reason)),
                 true(Out-Files == "old"-['other.pl', 'out.pl', 'p.pl'])
               ]) :-
-    with_files(['p.pl'-Text, 'out.pl'-"old", 'other.pl'-":- module(other, [o/0]). o."],
+    Other = ":- module(other, [o/1]). o(hidden). hidden.",
+    with_files(['p.pl'-Text, 'out.pl'-"old", 'other.pl'-Other],
                ( catch(export_sound(p, 'out.pl', []), error(export_refused(Refusals), _), true),
                  file_text('out.pl', Out),
                  expand_file_name(*, Files)

@@ -13,7 +13,7 @@
 
     ?- occur_check_report('examples/type_inference.pl', [entry(type_of(ground, ground, fresh))]).
 
-The modules that do the work are loaded on first use.
+The modules that do the work are loaded on first use, never with the pack.
 */
 
 :- meta_predicate
@@ -34,6 +34,12 @@ The modules that do the work are loaded on first use.
 %       `fail` or `error`.
 %     - encoding(+Encoding)
 %       For a file that does not mark or declare its own. The default is `utf8`.
+%     - search_path(+Alias, +Directory)
+%       Repeatable. Where to look for the files that File loads as `Alias(Name)`.
+%     - extension(+Extension)
+%       Repeatable. Another extension that these files may have.
+%     - load(+Boolean)
+%       If `true`, File is loaded into `user`, so that its own expansions run. Default `false`.
 %
 %   @error syntax_error(_) and the like, if part of File cannot be read.
 
@@ -42,13 +48,17 @@ occur_check_sites(_:File, Sites, Options) :-
 
 %!  occur_check_report(:File, +Options:list) is det.
 %
-%   Prints a summary of File's sites and then each kept check, as messages of kind `information`.
-%   Takes the options of occur_check_sites/3, and:
+%   Prints a summary of the sites of File and of its own modules, and then the findings, as messages
+%   of kind `information`. Takes the options of occur_check_sites/3, and:
 %
 %     - explain(+Boolean)
 %       Whether to look for a witness and a remedy for each kept check. Default `true`.
 %     - witness_steps(+Count)
 %       The budget of the search for witnesses. Default 200,000.
+%     - time_limit(+Seconds)
+%       For that search and the one for remedies. Default 10.
+%     - all(+Boolean)
+%       Whether to show every kept check, in source order. Default `false`.
 %     - proofs(+Boolean)
 %       Whether to show safe sites too, each with its proof. Default `false`.
 

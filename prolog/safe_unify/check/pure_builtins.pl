@@ -7,18 +7,21 @@
 :- set_module(base(system)).
 :- use_module(library(apply), [maplist/2]).
 :- use_module(library(terms), [term_size/2]).
+:- use_module('../host/list_internals', [internal_result/2]).
 
 /** <module> The built-ins that the witness search may run
 
-Each has no side effect and, on arguments within the limits here, takes a bounded time.
+None may have a side effect or, on arguments within the limits here, take long over a solution.
 */
 
 %!  pure_builtin(+Goal) is semidet.
 
 pure_builtin(Goal) :-
     functor(Goal, Name, Arity, _),
-    pure(Arity, Names),
-    memberchk(Name, Names),
+    (   pure(Arity, Names),
+        memberchk(Name, Names)
+    ;   internal_result(Name/Arity, _)
+    ),
     !.
 
 pure(0, [true, fail, false]).
@@ -31,7 +34,7 @@ pure(2, [ =, ==, \==, @<, @=<, @>, @>=, =@=, \=@=, is, <, =<, >, >=, =:=, =\=, =
           atom_string, string_codes, string_chars, char_type, code_type
         ]).
 pure(3, [ arg, functor, compare, plus, between, atom_concat, compound_name_arity,
-          compound_name_arguments, '$skip_list', '$append'
+          compound_name_arguments
         ]).
 pure(4, [sort]).
 

@@ -1,41 +1,92 @@
 :- module(safe_unify_report_text,
-          [ report_messages/3,          % +Report, +Options, -Messages
+          [ report_messages/3,          % +Reports, +Options, -Messages
             verdict_text/2,             % +Site, -Text
             problem_text/2,             % +Problem, -Text
+            budget_text/2,              % +Budget, -Text
             message_text/2,             % +Message, -Text
-            query_text/2,               % +Term, -Text
-            equation_text/2,            % +NeverFinite, -Text
-            printable/2                 % +Text, -Printable
+            equation_text/2             % +NeverFinite, -Text
           ]).
 :- set_module(base(system)).
+:- use_module(library(aggregate), [aggregate_all/3]).
 :- use_module(library(apply), [maplist/3]).
-:- use_module(library(lists), [append/3, member/2]).
-:- use_module(library(option), [option/3]).
+:- use_module(library(lists), [append/2, append/3, last/2, member/2]).
+:- use_module(library(option), [option/2]).
+:- use_module('../debugging/excerpts').
 :- use_module('../guard/cyclic_warning', []).
 :- use_module('../source/source_messages', [source_problem//1]).
+:- use_module(findings, [open_site/2, ranked_findings/2]).
 
 /** <module> The report in words
+
+It may leave findings out, but never without saying how many.
 */
 
-%!  report_messages(+Report, +Options, -Messages:list) is det.
+%!  report_messages(+Reports, +Options, -Messages:list) is det.
 %
-%   Messages are terms for print_message/2: the summary, and then each finding.
+%   Messages are terms for print_message/2: a summary of each report, and then the findings.
 
-report_messages(Report, Options, Messages) :-
-    option(proofs(Proofs), Options, false),
-    findall(safe_unify(Message), report_message(Report, Proofs, Message), Messages).
+report_messages(Reports, Options, Messages) :-
+    findall(safe_unify(Message), report_message(Reports, Options, Message), Messages).
 
-report_message(Report, _, summary(Report.file, Report.counts)).
-report_message(Report, _, Problem) :-
-    member(Problem, Report.problems).
-report_message(Report, _, never_finite_at(Finding)) :-
-    member(Finding, Report.never_finite).
-report_message(Report, Proofs, site(Site)) :-
-    member(Site, Report.sites),
-    (   get_dict(verdict, Site, kept(_))
-    ->  true
-    ;   Proofs == true
+report_message(Reports, _, Message) :-
+    member(Report, Reports),
+    (   \+ memberchk(problem(_, _, failure(_)), Report.problems),
+        Message = summary(Report.file, Report.counts)
+    ;   member(Message, Report.problems)
     ).
+report_message(Reports, _, never_finite_at(Finding)) :-
+    member(Report, Reports),
+    member(Finding, Report.never_finite).
+report_message(Reports, Options, Message) :-
+    (   option(proofs(true), Options)
+    ->  member(Report, Reports),
+        member(Site, Report.sites),
+        Message = site(Site)
+    ;   option(all(true), Options)
+    ->  open_site(Reports, Site),
+        Message = site(Site)
+    ;   ranked_findings(Reports, Sections),
+        member(Kind-Findings, Sections),
+        section_message(Kind, Findings, Message)
+    ).
+report_message(Reports, _, accepted(Count)) :-
+    aggregate_all(count,
+                  ( member(Report, Reports), member(Site, Report.sites),
+                    get_dict(accepted, Site, _)
+                  ),
+                  Count),
+    Count > 0.
+report_message(Reports, _, exhausted(Budget)) :-
+    maplist(get_dict(exhausted), Reports, Lists),
+    append(Lists, All),
+    sort(All, Budgets),
+    member(Budget, Budgets).
+
+section_message(Kind, Findings, Message) :-
+    section(Kind, Limit, Form, _),
+    (   integer(Limit), length(Shown, Limit), append(Shown, Hidden, Findings)
+    ->  true
+    ;   Shown = Findings, Hidden = []
+    ),
+    (   site_count(Findings, Count),
+        Message = section(Kind, Count)
+    ;   member(Finding, Shown),
+        Message = finding(Form, Finding)
+    ;   site_count(Hidden, Count),
+        Count > 0,
+        Message = hidden(Count)
+    ).
+
+site_count(Findings, Count) :-
+    append(Findings, Sites),
+    length(Sites, Count).
+
+% section(Kind, FindingsShown, Form, Title)
+section(always_cyclic, all, full, 'Always cyclic').
+section(witnessed, all, full, 'Cyclic when the program runs from its entries or its own goals').
+section(own_sharing, 6, full, 'The program\'s own calls may share variables').
+section(unknown, 5, brief, 'Not known to the analysis').
+section(callers_sharing, 3, full, 'Cyclic only if a caller passes shared variables').
 
 :- multifile prolog:message//1.
 
@@ -54,13 +105,57 @@ prolog:message(safe_unify(never_finite_at(Finding))) -->
     { Finding = never_finite(File:Line, _, _, _), equation_text(Finding, Equation) },
     location(File:Line:1),
     [ ansi(warning, warning, []), ': Only a cyclic term satisfies ~w'-[Equation] ].
+prolog:message(safe_unify(section(Kind, Count))) -->
+    { section(Kind, _, _, Title) },
+    [ '~w'-[''], nl, ansi(bold, '~w', [Title]), ' (' ], sites(Count), [ ')' ].
+prolog:message(safe_unify(finding(full, [Site|Others]))) -->
+    site(Site),
+    (   { Others == [] }
+    ->  []
+    ;   { length(Others, Count) },
+        [ nl, '       = and ' ], more_sites(Count), [ ' in ~q'-[Site.predicate] ]
+    ).
+prolog:message(safe_unify(finding(brief, [Site|Others]))) -->
+    headline(Site, _),
+    (   { Others == [] }
+    ->  []
+    ;   { length(Others, Count) },
+        [ ' (and ' ], more_sites(Count), [ ' with this cause)' ]
+    ).
+prolog:message(safe_unify(hidden(Count))) -->
+    [ '... and ' ], more_sites(Count), [ '; --all shows every site' ].
+prolog:message(safe_unify(accepted(Count))) -->
+    sites(Count), [ ' accepted by a comment or the baseline' ].
+prolog:message(safe_unify(exhausted(Budget))) -->
+    { budget_text(Budget, Text) },
+    [ 'note: ~w'-[Text] ].
 prolog:message(safe_unify(site(Site))) -->
+    site(Site).
+
+%!  budget_text(+Budget, -Text:string) is det.
+
+budget_text(witness_steps,
+            "The search for witnesses used up its steps; --witness-steps gives more").
+budget_text(remedy_plans, "The search for remedies stopped at its limit on analyses").
+budget_text(time_limit,
+            "The search for witnesses and remedies ran out of time; --time-limit gives more").
+
+sites(1) --> !, [ '1 site' ].
+sites(Count) --> [ '~D sites'-[Count] ].
+
+more_sites(1) --> !, [ '1 more site' ].
+more_sites(Count) --> [ '~D more sites'-[Count] ].
+
+headline(Site, Style) -->
     { site{file:File, line:Line, column:Column, predicate:Predicate, verdict:Verdict} :< Site,
       verdict_text(Site, Why),
       heading(Verdict, Style, Heading)
     },
     location(File:Line:Column),
-    [ ansi(Style, Heading, []), ' in ~q: ~w'-[Predicate, Why], nl ],
+    [ ansi(Style, Heading, []), ' in ~q: ~w'-[Predicate, Why] ].
+
+site(Site) -->
+    headline(Site, Style), [ nl ],
     excerpt(Site, Style),
     chain(Site),
     finding(Site, witness, 'witness: ?- ~w.'),
@@ -68,10 +163,9 @@ prolog:message(safe_unify(site(Site))) -->
 
 counts(Counts) -->
     { counts{safe:Safe, kept:Kept, unreachable:Unreachable, witnessed:Witnessed} :< Counts,
-      Total is Safe + Kept + Unreachable,
-      ( Total =:= 1 -> Noun = site ; Noun = sites )
+      Total is Safe + Kept + Unreachable
     },
-    [ '~D ~w, ~D safe, ~D kept'-[Total, Noun, Safe, Kept] ],
+    sites(Total), [ ', ~D safe, ~D kept'-[Safe, Kept] ],
     ( { Witnessed > 0 } -> [ ' (~D with a witness)'-[Witnessed] ] ; [] ),
     ( { Unreachable > 0 } -> [ ', ~D unreachable'-[Unreachable] ] ; [] ).
 
@@ -79,41 +173,15 @@ heading(kept(_), warning, 'check kept').
 heading(safe(_), fg(green), 'no check').
 heading(unreachable, fg(green), 'no check').
 
-location(File:Line:Column) -->
-    { shown_path(File, Path) },
-    [ ansi(bold, '~w:~d:~d:', [Path, Line, Column]), ' ' ].
-
-shown_path(File, Path) :-
-    working_directory(Directory, Directory),
-    (   Directory \== (/),
-        atom_concat(Directory, Relative, File)
-    ->  printable(Relative, Path)
-    ;   printable(File, Path)
-    ).
-
-excerpt(Site, Style) -->
-    { site{source:Source, line:Line, column:Column, width:Width} :< Site,
-      string_length(Source, Length),
-      Skipped is min(Length, max(0, Column - 101)),
-      Shown is min(Length - Skipped, 160),
-      sub_string(Source, Skipped, Shown, _, Window),
-      printable(Window, Text),
-      Before is min(Shown, Column - 1 - Skipped),
-      sub_string(Text, 0, Before, _, Prefix),
-      string_chars(Prefix, Chars),
-      maplist(blank, Chars, Padding),
-      Marks is max(1, min(Width, Shown - Before))
-    },
-    [ '~|~t~d~6+ | ~w'-[Line, Text], nl,
-      '       | ~s'-[Padding], ansi(Style, '~*c', [Marks, 0'^])
-    ].
-
-blank('\t', '\t') :- !.
-blank(_, ' ').
-
 chain(Site) -->
     (   { get_dict(chain, Site, Chain), Chain \== [] }
-    ->  { maplist(query_text, Chain, Calls), atomic_list_concat(Calls, ' -> ', Text) },
+    ->  { maplist(query_text, Chain, Calls),
+          (   Calls = [First, _, _, _|_], last(Calls, Last)
+          ->  Short = [First, '...', Last]
+          ;   Short = Calls
+          ),
+          atomic_list_concat(Short, ' -> ', Text)
+        },
         [ nl, '       = reached by: ~w'-[Text] ]
     ;   []
     ).
@@ -178,41 +246,10 @@ subject(Names0, Subject) :-
         format(atom(Subject), 'a variable in ~w or ~w', [Start, Last])
     ).
 
-%!  query_text(+Term, -Text:string) is det.
-%
-%   Text reads back as a variant of Term.
-
-query_text(Term, Text) :-
-    named_text(Term, [], Text).
-
 %!  equation_text(+NeverFinite, -Text:string) is det.
 
 equation_text(never_finite(_, Var, Term, Names), Text) :-
     named_text(Var = Term, Names, [max_depth(12)], Text).
-
-named_text(Term, Names, Text) :-
-    named_text(Term, Names, [], Text).
-
-named_text(Term, Names, Options, Text) :-
-    term_variables(Term, Variables),
-    term_singletons(Term, Singletons),
-    name_variables(Variables, Singletons, 0, Names, AllNames),
-    format(string(Text), '~W',
-           [Term, [quoted(true), spacing(next_argument), variable_names(AllNames)|Options]]).
-
-name_variables([], _, _, Names, Names).
-name_variables([Variable|Variables], Singletons, Count, Names0, Names) :-
-    (   member(_ = Named, Names0), Named == Variable
-    ->  name_variables(Variables, Singletons, Count, Names0, Names)
-    ;   member(Single, Singletons), Single == Variable
-    ->  name_variables(Variables, Singletons, Count, ['_' = Variable|Names0], Names)
-    ;   format(atom(Name), '~W', ['$VAR'(Count), [numbervars(true)]]),
-        Next is Count + 1,
-        (   memberchk(Name = _, Names0)
-        ->  name_variables([Variable|Variables], Singletons, Next, Names0, Names)
-        ;   name_variables(Variables, Singletons, Next, [Name = Variable|Names0], Names)
-        )
-    ).
 
 %!  problem_text(+Problem, -Text:string) is det.
 
@@ -232,18 +269,3 @@ message_text(Message, Text) :-
 lines_text(Lines, Text) :-
     with_output_to(string(Printed), print_message_lines(current_output, '', Lines)),
     normalize_space(string(Text), Printed).
-
-%!  printable(+Text, -Printable:string) is det.
-%
-%   Printable has `?` for each character of Text that a terminal would obey.
-
-printable(Text, Printable) :-
-    atom_codes(Text, Codes0),
-    maplist(printable_code, Codes0, Codes),
-    string_codes(Printable, Codes).
-
-printable_code(Code0, Code) :-
-    (   ( Code0 < 32, Code0 =\= 0'\t ; between(127, 159, Code0) )
-    ->  Code = 0'?
-    ;   Code = Code0
-    ).

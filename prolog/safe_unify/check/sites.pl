@@ -1,21 +1,26 @@
 :- module(safe_unify_sites,
           [ file_sites/3,               % +File, -Sites, +Options
             read_program/3,             % +Spec, +Options, -Program
+            read_files/3,               % +Files, +Options, -Program
+            source_file_path/2,         % +Spec, -File
             program_entries/3,          % +Program, +Options, -Entries
-            any_entries/3,              % +Program, +Keys, -Entries
+            declared_entries/3,         % +Program, +Options, -Entries
+            any_entries/3,              % +Unit, +Keys, -Entries
             defines_entry/2,            % +Program, +Head
             cycle_mode/3,               % +Program, +Options, -Mode
             program_verdicts/5,         % +Program, +Entries, +Mode, +Extra, -Verdicts
             merge_verdicts/3,           % +Purpose, +Verdicts, -Merged
             located_sites/4,            % +Program, +Entries, +Mode, -Sites
+            reported_unit/2,            % +Program, -Unit
+            reported_keys/2,            % +Program, -Keys
             raise_first_error/1         % +Program
           ]).
 :- set_module(base(system)).
-:- use_module(library(apply), [convlist/3, foldl/4, maplist/2, maplist/3]).
-:- use_module(library(assoc), [assoc_to_keys/2, get_assoc/3]).
+:- use_module(library(apply), [convlist/3, exclude/3, foldl/4, maplist/2, maplist/3]).
+:- use_module(library(assoc), [gen_assoc/3, get_assoc/3, list_to_assoc/2]).
 :- use_module(library(error)).
-:- use_module(library(lists), [append/3, member/2, nth0/3]).
-:- use_module(library(option), [option/2, option/3]).
+:- use_module(library(lists), [append/2, append/3, member/2, nth0/3]).
+:- use_module(library(option), [option/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_values/2]).
 :- use_module('../guard/options', [must_be_sound_options/1]).
 :- use_module('../fast/planner', [program_sites/5]).
@@ -23,10 +28,12 @@
 :- use_module('../source/source_messages', []).
 :- use_module('../source/source_program').
 :- use_module('../source/source_text').
+:- autoload('../source/source_expansions', [load_expansions/1]).
 
 /** <module> Where the checks of a source file are
 
-Asks the planner, which also drives the rewriting, and maps its verdicts back to the text.
+Asks the planner, which also drives the rewriting, and maps its verdicts back to the text. It must
+never decide a verdict itself. A site is `at(Module:Name/Arity, ClauseNumber, Path)`.
 */
 
 %!  file_sites(+File, -Sites:list, +Options:list) is det.
@@ -34,7 +41,8 @@ Asks the planner, which also drives the rewriting, and maps its verdicts back to
 %   Does the work of occur_check_sites/3.
 
 file_sites(Spec, Sites, Options) :-
-    read_program(Spec, Options, Program),
+    read_program(Spec, Options, Whole),
+    Program = Whole.put(reported, [Whole.module]),
     raise_first_error(Program),
     program_entries(Program, Options, Entries),
     cycle_mode(Program, Options, Mode),
@@ -45,27 +53,77 @@ public_site(Site, site(Site.file:Site.line, Site.predicate, Site.verdict)).
 
 %!  read_program(+Spec, +Options, -Program) is det.
 %
-%   Checks Options, which are those of occur_check_sites/3, and reads the file Spec.
+%   Reads the file Spec with the Options of occur_check_sites/3.
 
 read_program(Spec, Options, Program) :-
-    must_be(list, Options),
-    maplist(must_be_option, Options),
+    must_be_options(Options),
+    source_file_path(Spec, File),
+    read_files([File], Options, Program).
+
+%!  read_files(+Files, +Options, -Program) is det.
+%
+%   Program is as from source_program/3, with the key `reported`: the modules of Files, and those
+%   that they load other than as libraries, if these can be read.
+
+read_files(Files, Options, Program) :-
+    must_be_options(Options),
+    ( memberchk(load(true), Options) -> load_expansions(Files) ; true ),
+    source_program(Files, Options, Read),
+    findall(Module,
+            ( program_unit(Read, Module, Unit),
+              (   Unit.role == named
+              ->  true
+              ;   Unit.role == loaded,
+                  \+ memberchk(problem(error, _, _), Unit.problems)
+              )
+            ),
+            Reported),
+    Program = Read.put(reported, Reported).
+
+%!  source_file_path(+Spec, -File) is det.
+
+source_file_path(Spec, File) :-
     must_be(ground, Spec),
     (   absolute_file_name(Spec, File, [ extensions([pl, prolog, '']), access(exist),
                                          file_errors(fail), solutions(all)
                                        ]),
         exists_file(File)
-    ->  option(encoding(Encoding), Options, utf8),
-        source_program(File, Encoding, Program)
+    ->  true
     ;   existence_error(source_sink, Spec)
     ).
 
+must_be_options(Options) :-
+    must_be(list, Options),
+    maplist(must_be_option, Options).
+
 must_be_option(encoding(Encoding)) => must_be(encoding, Encoding).
+must_be_option(search_path(Alias, Directory)) => must_be(atom, Alias), must_be(ground, Directory).
+must_be_option(extension(Extension)) => must_be(atom, Extension).
+must_be_option(load(Load)) => must_be(boolean, Load).
 must_be_option(Option), ( var(Option) ; Option = entry(_) ; Option = on_cycle(_) ) =>
     must_be_sound_options([Option]).
 must_be_option(Option) =>
     throw(error(domain_error(occur_check_option, Option),
-                context(_, 'the options are entry/1, on_cycle/1 and encoding/1'))).
+                context(_, 'the options are entry/1, on_cycle/1, encoding/1, search_path/2, \c
+                            extension/1 and load/1'))).
+
+%!  reported_unit(+Program, -Unit) is nondet.
+
+reported_unit(Program, Unit) :-
+    member(Module, Program.reported),
+    program_unit(Program, Module, Unit).
+
+%!  reported_keys(+Program, -Keys) is det.
+%
+%   Keys are the Module:Name/Arity of the predicates whose sites are reported.
+
+reported_keys(Program, Keys) :-
+    findall(Module:Key,
+            ( reported_unit(Program, Unit),
+              Module = Unit.module,
+              gen_assoc(Key, Unit.predicates, _)
+            ),
+            Keys).
 
 %!  raise_first_error(+Program) is det.
 %
@@ -87,49 +145,84 @@ problem_error(Problem, syntax_error(safe_unify(Problem))).
 
 %!  program_entries(+Program, +Options, -Entries:list) is det.
 %
-%   Entries are those of Options and of the file's own directive, or else any call from outside.
-%   Dynamic and multifile clauses can always be run by any call.
+%   Entries are the declared ones, and any call from outside of each named file for which neither
+%   Options nor the file itself declare one. Dynamic and multifile clauses can always be called.
 
 program_entries(Program, Options, Entries) :-
-    append(Options, Program.options, All),
-    findall(Head, member(entry(Head), All), Heads),
-    public_predicates(Program, Public),
-    (   Heads == []
-    ->  any_entries(Program, Public, Entries)
-    ;   maplist(program_entry(Program), Heads, Declared),
-        findall(Key, ( member(Key, Public), \+ written_name(Key, Key) ), Open),
-        any_entries(Program, Open, Always),
-        append(Declared, Always, Entries)
+    declared_entries(Program, Options, Declared),
+    findall(Own,
+            ( named_unit(Program, Unit),
+              public_predicates(Unit, Public),
+              (   ( memberchk(entry(_), Options) ; memberchk(entry(_), Unit.options) )
+              ->  exclude(has_written_name, Public, Keys)
+              ;   Keys = Public
+              ),
+              any_entries(Unit, Keys, Own)
+            ),
+            Lists),
+    append([Declared|Lists], Entries).
+
+has_written_name(Key) :-
+    written_name(Key, Key).
+
+named_unit(Program, Unit) :-
+    program_unit(Program, _, Unit),
+    Unit.role == named.
+
+%!  declared_entries(+Program, +Options, -Entries:list) is det.
+%
+%   Entries are those of Options and of the named files' own directives, each as Module:Head.
+
+declared_entries(Program, Options, Entries) :-
+    findall(Entry,
+            ( (   member(entry(Head), Options),
+                  Unit = Program
+              ;   named_unit(Program, Unit),
+                  member(entry(Head), Unit.options)
+              ),
+              program_entry(Program, Unit, Head, Entry)
+            ),
+            Entries).
+
+program_entry(Program, Unit, Head, Entry) :-
+    must_be_option(entry(Head)),
+    (   entry_home(Program, Head, Entry)
+    *-> true
+    ;   strip_module(Head, _, Plain),
+        functor(Plain, Name, Arity, _),
+        format(atom(Remedy), 'an entry must name a predicate that ~w defines', [Unit.file]),
+        throw(error(existence_error(entry_predicate, Name/Arity), context(_, Remedy)))
     ).
 
-program_entry(Program, Qualified, Program.module:Head) :-
-    must_be_option(entry(Qualified)),
+% The module that the entry names, else each named one that defines it, else the one it comes from.
+entry_home(Program, Qualified, Module:Head) :-
     strip_module(Qualified, _, Head),
-    (   defines_entry(Program, Head)
+    functor(Head, Name, Arity, _),
+    (   Qualified = Module:_,
+        program_unit(Program, Module, Unit),
+        defines(Unit, Name/Arity)
     ->  true
-    ;   functor(Head, Name, Arity, _),
-        format(atom(Remedy), 'an entry must name a predicate that ~w defines', [Program.file]),
-        throw(error(existence_error(entry_predicate, Name/Arity), context(_, Remedy)))
+    ;   named_unit(Program, Unit),
+        defines(Unit, Name/Arity)
+    *-> Module = Unit.module
+    ;   named_unit(Program, Unit),
+        resolve_predicate(Program, Unit.module:Name/Arity, Module:Name/Arity, _),
+        program_unit(Program, Module, Home),
+        defines(Home, Name/Arity)
+    ->  true
     ).
 
 %!  defines_entry(+Program, +Head) is semidet.
 
-defines_entry(Program, Qualified) :-
-    strip_module(Qualified, _, Head),
-    functor(Head, Name, Arity, _),
-    (   get_assoc(Name/Arity, Program.predicates, _)
-    ->  true
-    ;   get_assoc((dynamic)-Name/Arity, Program.declared, _)
-    ->  true
-    ;   get_assoc((multifile)-Name/Arity, Program.declared, _)
-    ).
+defines_entry(Program, Head) :-
+    once(entry_home(Program, Head, _)).
 
-%!  any_entries(+Program, +Keys, -Entries) is det.
+%!  any_entries(+Unit, +Keys, -Entries) is det.
 %
 %   Entries stand for every call of the predicates Keys.
 
-any_entries(Program, Keys, Entries) :-
-    maplist(any_entry(Program.module), Keys, Entries).
+any_entries(Unit, Keys, Entries) :-
+    maplist(any_entry(Unit.module), Keys, Entries).
 
 any_entry(Module, Name/Arity, Module:Head) :-
     length(Arguments, Arity),
@@ -137,29 +230,32 @@ any_entry(Module, Name/Arity, Module:Head) :-
     Head =.. [Name|Arguments].
 
 %!  cycle_mode(+Program, +Options, -Mode) is det.
+%
+%   Mode is `error` or `fail`. The same checks run for `warn` as for `fail`.
 
 cycle_mode(Program, Options, Mode) :-
-    (   option(on_cycle(Mode), Options)
+    (   option(on_cycle(Action), Options)
     ->  true
-    ;   memberchk(on_cycle(Mode), Program.options)
-    ->  must_be_option(on_cycle(Mode))
-    ;   Mode = fail
-    ).
+    ;   memberchk(on_cycle(Action), Program.options)
+    ->  must_be_option(on_cycle(Action))
+    ;   Action = fail
+    ),
+    ( Action == error -> Mode = error ; Mode = fail ).
 
 %!  program_verdicts(+Program, +Entries, +Mode, +Extra, -Verdicts) is det.
 %
-%   Verdicts lists `at(Name/Arity, ClauseNumber, Path)-(Verdict-Chain)` for each site of Program
-%   and each way that Entries reach it, and for the other sites of the predicates Extra.
+%   Verdicts lists `Site-(Verdict-Chain)` for each reported site of Program and each way that
+%   Entries reach it, and for the other sites of the predicates Extra, each a Module:Name/Arity.
 
 program_verdicts(Program, Entries, Mode, Extra, Verdicts) :-
-    Module = Program.module,
-    findall(Module:Key, member(Key, Extra), Qualified),
-    program_sites(describe_source(Program), Entries, Mode, Qualified, Sites),
-    convlist(own_site(Module, Program.predicates), Sites, Verdicts).
+    program_sites(describe_source(Program), Entries, Mode, Extra, Sites),
+    convlist(own_site(Program), Sites, Verdicts).
 
-own_site(Module, Predicates, site(Module:Key, Number, Path, Verdict, Chain),
-         at(Key, Number, Path)-(Verdict-Chain)) :-
-    get_assoc(Key, Predicates, _).
+own_site(Program, site(Module:Key, Number, Path, Verdict, Chain),
+         at(Module:Key, Number, Path)-(Verdict-Chain)) :-
+    memberchk(Module, Program.reported),
+    program_unit(Program, Module, Unit),
+    get_assoc(Key, Unit.predicates, _).
 
 %!  merge_verdicts(+Purpose, +Verdicts, -Merged) is det.
 %
@@ -205,38 +301,42 @@ reasons(export, [may_share, always_cyclic, in_callee]).
 
 %!  located_sites(+Program, +Entries, +Mode, -Sites:list(dict)) is det.
 %
-%   Sites are in source order. Their keys are `file`, `line`, `column`, `width` (of the site's
-%   text), `source` (the line's text), `predicate`, `verdict`, `chain` and `at`.
+%   Sites are in source order within each module. They have the keys of text_place/6, and
+%   `predicate`, `verdict`, `chain` and `at`. Of a module that is not named, only the sites that
+%   are reached count.
 
 located_sites(Program, Entries, Mode, Sites) :-
-    assoc_to_keys(Program.predicates, Keys),
+    reported_keys(Program, Keys),
     program_verdicts(Program, Entries, Mode, Keys, All),
     merge_verdicts(report, All, Verdicts),
     findall(File-Lines,
-            ( member(encodings(File, Encodings), Program.items),
+            ( reported_unit(Program, Unit),
+              member(encodings(File, Encodings), Unit.items),
               source_text(File, Encodings, Text),
               text_lines(Text, Lines)
             ),
-            Texts),
+            Pairs),
+    sort(1, @<, Pairs, Unique),
+    list_to_assoc(Unique, Texts),
     convlist(locate(Program, Texts), Verdicts, Keyed),
     keysort(Keyed, Sorted),
     pairs_values(Sorted, Sites).
 
-locate(Program, Texts, At-(Verdict0-Chain0), (Order-From-Path)-Site) :-
-    At = at(Key, Number, Path),
+locate(Program, Texts, At-(Verdict0-Chain0), (Rank-Order-From-Path)-Site) :-
+    At = at(Module:Key, Number, Path),
     Key \== '<directive>'/0,
-    program_clause(Program, Key, Number, clause(Clause, Positions, Origin, Order)),
+    program_unit(Program, Module, Unit),
+    ( Unit.role == named -> true ; Verdict0 \== unreachable ),
+    ( Module == Program.module -> Rank = 0 ; Rank = Unit.file ),
+    program_clause(Unit, Key, Number, clause(Clause, Positions, Origin, Order)),
     Origin = origin(File, ClauseLine, _, Names, _),
-    memberchk(File-Lines, Texts),
+    get_assoc(File, Texts, Lines),
     path_span(Path, Positions, From, To),
-    offset_location(Lines, ClauseLine, From, Line, Column),
-    line_text(Lines, Line, Source),
-    Width is To - From,
+    text_place(File, Lines, ClauseLine, From, To, Place),
     written_name(Key, Predicate),
     named_verdict(Verdict0, Clause, Names, Verdict),
-    maplist(written_call(Program), Chain0, Chain),
-    Site = site{file:File, line:Line, column:Column, width:Width, source:Source,
-                predicate:Predicate, verdict:Verdict, chain:Chain, at:At}.
+    maplist(written_call(Unit), Chain0, Chain),
+    Site = Place.put(_{predicate:Predicate, verdict:Verdict, chain:Chain, at:At}).
 
 named_verdict(kept(Reason0), Clause, Names, kept(Reason)) :-
     ( Reason0 = may_share(Indices) ; Reason0 = always_cyclic(Indices) ),
@@ -256,8 +356,9 @@ variable_name(Variables, Names, Index, Name) :-
     ;   Name = '_'
     ).
 
-written_call(Program, Module:Stored, Call) :-
-    (   Module == Program.module
-    ->  written_head(Program, Stored, Call)
-    ;   Call = Module:Stored
+written_call(Unit, Module:Stored, Call) :-
+    (   Module == Unit.module
+    ->  written_head(Unit, Stored, Call)
+    ;   written_head(unit{module:Module}, Stored, Head),
+        ( Head = _:_ -> Call = Head ; Call = Module:Head )
     ).

@@ -10,13 +10,15 @@
 :- use_module(library(lists), [append/3, nth1/3]).
 :- use_module(library(pairs), [pairs_keys_values/3]).
 :- use_module('../source/source_clauses', [head_key/2, linear_head/4]).
-:- use_module('../source/source_program', [open_key/3, program_clause/4, resolve_predicate/4]).
+:- use_module('../source/source_program',
+              [defines/2, open_key/3, program_clause/4, program_unit/3, resolve_predicate/4]).
 
 /** <module> Clauses in the form that the witness search interprets
 
 Heads are made linear, so that every unification that could build a cycle is a goal, marked with
 its site. A site is a key of the assoc Kept, `none` for the file's other goals, or `caller` in
-code that is not the file's, whose cycles belong to the goal that called it.
+code that is not the file's, whose cycles belong to the goal that called it. Nothing here may run a
+goal.
 */
 
 %!  rule_code(?Head, ?Module, ?Code) is nondet.
@@ -55,8 +57,8 @@ prepare(clauses(Meta, Clauses), Program, Kept, Module:Key, rules(Module, Name, M
     Module \== system,
     !,
     forall(nth1(Number, Clauses, Clause),
-           (   Module == Program.module
-           ->  add_rule(Clause, Module, sites(Kept, Key, Number))
+           (   memberchk(Module, Program.reported)
+           ->  add_rule(Clause, Module, sites(Kept, Module:Key, Number))
            ;   add_rule(Clause, Module, caller)
            )),
     (   Clauses = [First|_], \+ functor(First, :-, 2)
@@ -65,20 +67,19 @@ prepare(clauses(Meta, Clauses), Program, Kept, Module:Key, rules(Module, Name, M
     ;   true
     ).
 prepare(facts, Program, _, Module:Name/Arity, rules(Module, Name, none)) :-
-    Module == Program.module,
+    program_unit(Program, Module, Unit),
     !,
-    open_key(Program, Name/Arity, Key),
-    forall(program_clause(Program, Key, _, clause((Stored :- true), _, _, _)),
+    open_key(Unit, Name/Arity, Key),
+    forall(( program_unit(Program, _, Holder),
+             program_clause(Holder, Key, _, clause((Stored :- true), _, _, _))
+           ),
            ( Stored =.. [_|Arguments],
              Head =.. [Name|Arguments],
              add_rule((Head :- true), Module, caller)
            )).
 prepare(_, Program, _, Module:Key, Kind) :-
-    (   Module == Program.module,
-        (   get_assoc(Key, Program.predicates, _)
-        ;   get_assoc((dynamic)-Key, Program.declared, _)
-        ;   get_assoc((multifile)-Key, Program.declared, _)
-        )
+    (   program_unit(Program, Module, Unit),
+        defines(Unit, Key)
     ->  Kind = opaque
     ;   Kind = system
     ).
@@ -157,6 +158,8 @@ control((A -> B), _, Code, Parts) =>
     Code = if(X, Y, fail), Parts = [part([1], A, X), part([2], B, Y)].
 control(\+ A, _, Code, Parts) => Code = if(X, fail, true), Parts = [part([1], A, X)].
 control(once(A), _, Code, Parts) => Code = if(X, true, fail), Parts = [part([1], A, X)].
+control(not(A), _, Code, Parts) => Code = if(X, fail, true), Parts = [part([1], A, X)].
+control(ignore(A), _, Code, Parts) => Code = if(X, true, true), Parts = [part([1], A, X)].
 control(catch(A, _, _), _, Code, Parts) => Code = soft(X, true, fail), Parts = [part([1], A, X)].
 control(A \= B, Site, Code, Parts) => Code = if(goal(Site, system, A = B), fail, true), Parts = [].
 control(findall(Template, A, List), Site, Code, Parts) =>

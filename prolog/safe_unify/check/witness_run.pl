@@ -6,6 +6,8 @@
 :- use_module(library(apply), [maplist/2, maplist/4]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(occurs), [contains_var/2]).
+:- use_module('../host/list_internals', [internal_equivalent/2]).
+:- use_module(budget, [has_time/1]).
 :- use_module(pure_builtins).
 :- use_module('../source/source_clauses', [closure_goal/3, head_key/2]).
 :- use_module(witness_code).
@@ -16,7 +18,8 @@ One interpreter has two modes. The exact mode does what plain Prolog does, and s
 cyclic term. The exploring mode treats the variables of the query as unknown input, and guesses
 what they must be for the run to go on; nothing it finds counts until the exact mode confirms it.
 
-Search is `search(Program, Kept, Fuel)`, where Fuel is `fuel(Steps)` and falls at each step. The
+Search is `search(Program, Kept, Fuel)`, where Fuel is `fuel(Steps, Budget)` and falls at each
+step and at each solution of a built-in. No goal may run that is not a pure_builtin/1. The
 ball `abandon` ends a run that cannot be followed, and `out_of_fuel` one that is too long. The flag
 `occurs_check` must be `false`.
 */
@@ -30,7 +33,7 @@ ball `abandon` ends a run that cannot be followed, and `out_of_fuel` one that is
 
 first_cycle(Search, Module:Goal, cycle(Site, Answered)) :-
     State = answered(false),
-    catch(( call_code(goal(none, Module, Goal), frame(Search, exact, none, 0)),
+    catch(( call_code(goal(none, Module, call(Goal)), frame(Search, exact, none, 0)),
             nb_setarg(1, State, true),
             fail
           ),
@@ -126,7 +129,9 @@ run(goal(Marked, Module, Goal), frame(Search, Mode, Calling, Depth0), _) :-
 
 spend(search(_, _, Fuel)) :-
     arg(1, Fuel, Steps),
-    (   Steps > 0
+    (   Steps > 0,
+        arg(2, Fuel, Budget),
+        has_time(Budget)
     ->  Left is Steps - 1,
         nb_setarg(1, Fuel, Left)
     ;   throw(out_of_fuel)
@@ -163,8 +168,7 @@ run_goal(system, Module, Goal, Frame) :-
     ->  true
     ;   pure_builtin(Goal)
     ->  Frame = frame(Search, Mode, Site, _),
-        run_builtin(Mode, Site, Goal),
-        spend(Search)
+        run_builtin(Mode, Search, Site, Goal)
     ;   run(abandon, Frame, _)
     ).
 run_goal(opaque, _, _, Frame) :-
@@ -177,6 +181,8 @@ qualified(Module, Kind, Argument, Qualified) :-
     ;   Qualified = Argument
     ).
 
+called_goal(Internal, Goal), internal_equivalent(Internal, Public) => Goal = Public.
+called_goal(time(Timed), Goal) => Goal = Timed.
 called_goal(phrase(Body, List), Goal) => called_goal(phrase(Body, List, []), Goal).
 called_goal(phrase(Body, List, Rest), Goal) =>
     strip_module(Body, _, Plain),
@@ -192,18 +198,19 @@ called_goal(Call, Goal) =>
 starts_list(List) :-
     \+ \+ ( List = [] ; List = [_|_] ).
 
-run_builtin(exact, Site, Goal) :-
+run_builtin(exact, Search, Site, Goal) :-
     call_pure(Goal),
+    spend(Search),
     (   acyclic_term(Goal)
     ->  true
     ;   throw(cycle(Site))
     ).
-run_builtin(Mode, _, Goal) :-
+run_builtin(Mode, _, _, Goal) :-
     Mode = exploring(Unknown, _, _, _),
     assumable(Goal, Term),
     unknown_value(Unknown, Term),
     count_guess(Mode).
-run_builtin(Mode, Site, Goal) :-
+run_builtin(Mode, Search, Site, Goal) :-
     Mode = exploring(Unknown, _, _, OnSite),
     (   guess(Goal, Unknown, Guess)
     ->  call(Guess),
@@ -212,6 +219,7 @@ run_builtin(Mode, Site, Goal) :-
     ),
     ignore(\+ call(OnSite, Site, Goal)),
     catch(call_pure(Goal), abandon, fail),
+    spend(Search),
     acyclic_term(Goal),
     note_bindings(Mode).
 

@@ -8,24 +8,29 @@
 :- use_module(library(error), [must_be/2]).
 :- use_module(library(lists), [append/2, append/3, member/2]).
 :- use_module(library(occurs), [sub_term/2]).
+:- use_module(library(pairs), [group_pairs_by_key/2]).
 :- use_module(library(prolog_code), [comma_list/2]).
-:- use_module(export_goals, [sound_clause//3]).
+:- use_module(export_goals, [is_undefined/2, sound_clause//3]).
 :- use_module(export_messages, []).
 :- use_module(export_plan, [export_plan/4]).
 :- use_module(export_support).
+:- use_module(goal_walk, [term_references/4]).
+:- use_module(iso_text).
 :- use_module(iso_writer).
-:- use_module('../check/report_text', [printable/2, query_text/2]).
+:- use_module(one_module, [one_module/3]).
+:- use_module('../debugging/excerpts', [printable/2, query_text/2]).
 :- use_module('../check/sites', [cycle_mode/3, raise_first_error/1, read_program/3]).
 :- use_module('../source/source_clauses', [rule_head/2, head_key/2, path_span/4]).
-:- use_module('../source/source_imports', [load_directive/4, module_interface/3]).
-:- use_module('../source/source_program', [open_key/3, written_head/3, written_name/2]).
+:- use_module('../source/source_imports', [load_directive/4]).
+:- use_module('../source/source_program',
+              [defines/2, open_key/3, program_unit/3, written_head/3, written_name/2]).
 :- use_module('../source/source_reader', [directive_goal/2]).
 :- use_module('../source/source_text').
 
 /** <module> Write a program that is sound without this pack and without the flag
 
-The text of the source is kept, comments included. Only grammar rules and the clauses that keep a
-check are written anew.
+The text of the source is kept, comments included. Only grammar rules, the clauses that keep a
+check and text that is not ISO are written anew. A refused export must never touch the output file.
 */
 
 %!  export_file(+File, +Out, +Options:list) is det.
@@ -35,7 +40,8 @@ check are written anew.
 export_file(Spec, Out, Options) :-
     must_be(text, Out),
     read_program(Spec, Options, Program),
-    (   member(encodings(Source, _), Program.items),
+    (   program_unit(Program, _, Unit),
+        member(encodings(Source, _), Unit.items),
         same_file(Source, Out)
     ->  throw(error(permission_error(overwrite, source_file, Out),
                     context(_, 'export to another file')))
@@ -74,9 +80,13 @@ write_file(File, Text) :-
                        close(Stream, [force(true)])).
 
 program_text(Read, Options, Text) :-
-    raise_first_error(Read),
+    forall(program_unit(Read, _, Unit), raise_first_error(Unit)),
+    (   Read.rivals = [Rival|_]
+    ->  throw(error(export_refused([refused(Rival:1, rival_module)]), _))
+    ;   one_module(Read, Merged, Ambiguous)
+    ),
     findall(Head, member(entry(Head), Options), Heads),
-    export_plan(Read, Heads, Program, Plan),
+    export_plan(Merged, Heads, Program, Plan),
     unused_prefix(Program, Prefix),
     findall(File-(Whole-Lines),
             ( member(encodings(File, Encodings), Program.items),
@@ -91,7 +101,7 @@ program_text(Read, Options, Text) :-
     findall(Location-Copy, member(request(Location, Copy), Notes0), Requests),
     phrase(library_copies(Requests, Context, Copies), Notes1),
     append(Notes0, Notes1, Notes),
-    findall(Refusal, refusal(Read, Options, Notes, Refusal), Refusals0),
+    findall(Refusal, refusal(Merged, Options, Notes, Refusal), Refusals0, Ambiguous),
     sort(Refusals0, Refusals),
     (   Refusals == []
     ->  true
@@ -103,7 +113,36 @@ program_text(Read, Options, Text) :-
     convlist(section, [Before, Support, After], Sections),
     atomic_list_concat(Sections, "\n\n", Body),
     preamble(Context, Body, Preamble),
-    atomics_to_string([Preamble, "\n", Body, "\n"], Text).
+    atomics_to_string([Preamble, "\n", Body, "\n"], Text),
+    warn_of_needs(Program, Prefix, Notes, Copies).
+
+warn_of_needs(Program, Prefix, Notes, Copies) :-
+    findall(Kind-Key,
+            ( (   ( member(written(Term), Notes) ; member(closure(Term), Notes) )
+              ;   member(copy(_, Clauses), Copies), member(Term, Clauses)
+              ),
+              need(Program, Prefix, Term, Kind, Key)
+            ),
+            Pairs),
+    sort(Pairs, Sorted),
+    group_pairs_by_key(Sorted, Groups),
+    forall(member(Kind-Keys, Groups), print_message(warning, safe_unify(export_needs(Kind, Keys)))).
+
+need(Program, Prefix, Term, Kind, Key) :-
+    (   ( Term = (_ => _) ; Term = ?=>(_, _) ),
+        Kind-Key = not_iso-(=>)/2
+    ;   ( Term = ?=>(Head, Body) -> Plain = (Head :- Body) ; Plain = Term ),
+        term_references(Program, Program.module, Plain, References),
+        member(call-(Module:Key), References),
+        \+ defines(Program, Key),
+        \+ is_iso_builtin(Key),
+        Key = Name/_,
+        \+ sub_atom(Name, 0, _, _, Prefix),
+        (   is_undefined(Program, Module:Key), Name \== module
+        ->  Kind = undefined
+        ;   Kind = not_iso
+        )
+    ).
 
 section(Pieces, Section) :-
     atomics_to_string(Pieces, Text),
@@ -125,25 +164,59 @@ items([Item|Items0], Context, Reading0, Pieces) -->
     ->  { following(Items0, Following, Items),
           term_texts(Context, Origin, Layout, Written)
         },
-        term(Role, Term, Origin, Following, Context, Reading0, Action),
+        { as_written(Role, Term, Origin, Following, Context, Reading0, Keep) },
+        term(Role, Term, Origin, Following, Context, Keep, Action),
+        written(Action, Role, Term),
         { action_pieces(Action, Layout, Written, Reading0, Own),
           (   Role == directive
           ->  findall(Goal, directive_goal(Term, Goal), Goals),
-              foldl(syntax_effect, Goals, Reading0, Reading)
-          ;   Reading = Reading0
+              foldl(syntax_effect, Goals, Reading0, Reading1)
+          ;   Reading1 = Reading0
           ),
+          foldl(restored_flag, Following, Restored, Reading1, Reading),
           (   memberchk(clause('<directive>'/0, _), Following),
               \+ deferred(Term)
           ->  Pieces = [support(Reading0)|Pieces1]
           ;   Pieces = Pieces1
           ),
           ( starts_file(Context, Origin) -> Start = ["\n"] ; Start = [] ),
-          append(Start, Own, Added),
+          append([Start, Own, Restored], Added),
           append(Added, Later, Pieces1)
         },
         items(Items, Context, Reading, Later)
     ;   items(Items0, Context, Reading0, Pieces)
     ).
+
+% Keep is `keep` if the text of Term can stay, and else `anew`.
+as_written(Role, Term, Origin, Following, Context, reading(Operators, _), Keep) :-
+    Origin = origin(File, _, Positions, _, _),
+    memberchk(File-(Whole-_), Context.sources),
+    ( Role == directive -> Read = (:- Term) ; Read = Term ),
+    (   \+ memberchk(changed, Following),
+        (   Role == consumed
+        ;   is_iso_text(Read, Positions, Whole, Operators)
+        ;   uses_dicts(Term)
+        )
+    ->  Keep = keep
+    ;   Keep = anew
+    ).
+
+uses_dicts(Term) :-
+    sub_term(Part, Term),
+    compound(Part),
+    ( is_dict(Part) ; compound_name_arity(Part, '.', 2) ).
+
+written(keep, directive, Goal) --> !, [written((:- Goal))].
+written(keep, _, Clause) --> !, [written(Clause)].
+written(write(Term, _), _, _) --> !, [written(Term)].
+written(declare(Goals), _, _) --> !, { comma_list(Goal, Goals) }, [written((:- Goal))].
+written(_, _, _) --> [].
+
+restored_flag(restored(double_quotes, Quotes), Text, reading(Operators, _), Reading) =>
+    format(string(Text), "~n:- set_prolog_flag(double_quotes, ~q).~n", [Quotes]),
+    Reading = reading(Operators, Quotes).
+restored_flag(_, Text, Reading0, Reading) =>
+    Text = "", Reading = Reading0.
 
 following([Item|Items0], [Item|Following], Items) :-
     Item \= term(_, _, _),
@@ -180,6 +253,12 @@ action_pieces(drop, Layout, _, _, Pieces) :-
         ( string_concat(_, "\n", Comments) -> Pieces = [Comments] ; Pieces = [Comments, "\n"] )
     ).
 action_pieces(end, Layout, _, _, [Layout, "\n"]).
+% The standard has no conjunction of directives.
+action_pieces(declare(Goals), Layout, _, reading(Operators, _), [Layout, Text]) :-
+    findall(Line,
+            ( member(Goal, Goals), clause_text((:- Goal), [], syntax(Operators, unicode), Line) ),
+            Lines),
+    atomic_list_concat(Lines, "\n", Text).
 action_pieces(write(Clause, Names), Layout, Written, reading(Operators, _), [Layout, Text]) :-
     ( is_ascii(Written) -> Alphabet = ascii ; Alphabet = unicode ),
     clause_text(Clause, Names, syntax(Operators, Alphabet), Text).
@@ -203,9 +282,9 @@ syntax_effect(_, Reading0, Reading) =>
 
 term(consumed, Term, _, _, _, _, Action) -->
     { Term == end_of_file -> Action = end ; Action = drop }.
-term(clause, Term, Origin, Following, Context, _, Action) -->
+term(clause, Term, Origin, Following, Context, Keep, Action) -->
     { memberchk(clause(Key, Entry), Following),
-      Entry = clause(Clause, _, _, _),
+      Entry = clause(Clause, _, origin(_, _, _, Written, _), _),
       Program = Context.program
     },
     (   { written_name(Key, Indicator),
@@ -213,26 +292,27 @@ term(clause, Term, Origin, Following, Context, _, Action) -->
           get_assoc((dynamic)-Indicator, Program.declared, _)
         }
     ->  stored_clause(Indicator, Entry, Context),
-        { Action = keep }
+        { Stored = Clause, Names = Written }
     ;   { subsumes_term(_:(_ :- _), Term) }
     ->  refuse(Origin, qualified_clause),
-        { Action = keep }
-    ;   rewrite(Entry, Context, Stored, Names),
-        {   Stored == Clause,
-            \+ subsumes_term((_ --> _), Term)
-        ->  Action = keep
-        ;   Stored =.. [Neck, StoredHead, Body],
-            written_head(Program, StoredHead, Head),
-            Sound =.. [Neck, Head, Body],
-            ( subsumes_term((_ --> _), Term) -> Stem = 'S' ; Stem = letters ),
-            Action = write(Sound, [others(Stem)|Names])
-        }
-    ).
-term(directive, Directive, Origin, Following, Context, _, Action) -->
+        { Stored = Clause, Names = Written }
+    ;   rewrite(Entry, Context, Stored, Names)
+    ),
+    {   Keep == keep,
+        Stored == Clause,
+        \+ subsumes_term((_ --> _), Term)
+    ->  Action = keep
+    ;   Stored =.. [Neck, StoredHead, Body],
+        written_head(Program, StoredHead, Head),
+        Sound =.. [Neck, Head, Body],
+        ( subsumes_term((_ --> _), Term) -> Stem = 'S' ; Stem = letters ),
+        Action = write(Sound, [others(Stem)|Names])
+    }.
+term(directive, Directive, Origin, Following, Context, Keep, Action) -->
     (   { memberchk(clause(_, Entry), Following) }
     ->  { Entry = clause((_ :- Goal), _, _, _) },
         rewrite(Entry, Context, (_ :- Sound), Names),
-        {   Sound == Goal
+        {   Keep-Sound == keep-Goal
         ->  Action = keep
         ;   Directive =.. [initialization, _|When]
         ->  Started =.. [initialization, Sound|When],
@@ -242,12 +322,11 @@ term(directive, Directive, Origin, Following, Context, _, Action) -->
     ;   { comma_list(Directive, Goals) },
         foldl(declaration(Origin, Context), Goals, Remaining),
         {   append(Remaining, Left),
-            (   Left == Goals
+            (   Keep-Left == keep-Goals, Goals = [_]
             ->  Action = keep
             ;   Left == []
             ->  Action = drop
-            ;   comma_list(Rest, Left),
-                Action = write((:- Rest), [])
+            ;   Action = declare(Left)
             )
         }
     ).
@@ -359,13 +438,9 @@ unsupported(_, _) =>
 needed_file(Origin, Context, Spec, Needed) -->
     (   { Spec \== library(safe_unify),
           Origin = origin(From, Line, _, _, _),
-          member(loaded(Spec, File, module, origin(From, Line, _, _, _)), Context.program.items)
+          member(loaded(Spec, _, module, origin(From, Line, _, _, _)), Context.program.items)
         }
-    ->  { Needed = [Spec] },
-        (   { module_interface(Spec, File, Interface), memberchk(_-local(_, _, _), Interface) }
-        ->  refuse(Origin, local_module(Spec))
-        ;   []
-        )
+    ->  { Needed = [Spec] }
     ;   { Needed = [] }
     ).
 
@@ -426,7 +501,7 @@ preamble_line(Context, _, Line) :-
         )
     ;   Context.program.exports == all
     ->  Line = "% It is sound for any call of its static predicates."
-    ;   Line = "% It is sound for any call of its exported static predicates."
+    ;   Line = "% It is sound for any call of the static predicates that the source makes public."
     ).
 preamble_line(Context, _, Line) :-
     once(( member(term(clause, Term, _), Context.program.items), subsumes_term((_ --> _), Term) )),

@@ -1,6 +1,7 @@
 :- module(safe_unify_export_goals,
           [ sound_clause//3,            % +Clause, +Context, -Sound
-            library_copy//3             % +Context, +Copy, -Clauses
+            library_copy//3,            % +Context, +Copy, -Clauses
+            is_undefined/2              % +Program, +Predicate
           ]).
 :- set_module(base(system)).
 :- use_module(library(apply)).
@@ -8,13 +9,15 @@
 :- use_module(library(lists)).
 :- use_module(library(occurs), [contains_var/2, sub_term/2]).
 :- use_module(library(terms), [mapargs/3, mapsubterms/3]).
+:- use_module('../host/list_internals', [internal_equivalent/2]).
 :- use_module(export_builtins).
+:- use_module(goal_walk, [meta_kinds/4]).
 :- use_module('../source/source_clauses', [rule_head/2, closure_goal/3, head_key/2, linear_head/4]).
-:- use_module('../source/source_program', [resolve_predicate/4]).
+:- use_module('../source/source_program', [defines/2, resolve_predicate/4]).
 
 /** <module> Rewrite a clause so that it is sound without the flag
 
-Context is a dict with the keys:
+What has no sound form must be refused, never passed through. Context is a dict with the keys:
 
   - program, and prefix, which starts the names that the export adds
   - module: where goals are resolved
@@ -182,6 +185,11 @@ call_of(_, _, clause(Head, Body), Path, Context, clause(Head, Body)) -->
     },
     !,
     [refusal(Path, static_clause(Key))].
+call_of(_, _, Internal, Path, Context, Sound) -->
+    { internal_equivalent(Internal, Public) },
+    !,
+    goal(Public, Path, Context.put(checks, all), Rewritten),
+    { strip_module(Rewritten, _, Sound) }.
 call_of(_, _, safe_unify(A, B), _, _, unify_with_occurs_check(A, B)) -->
     !.
 call_of(_, _, phrase(Body, List), Path, Context, Sound) -->
@@ -213,11 +221,7 @@ call_of(Description, Home, Goal0, Path, Context, Sound) -->
 
 own_predicate(Program, Module:Key) :-
     Module == Program.module,
-    (   get_assoc(Key, Program.predicates, _)
-    ;   get_assoc((dynamic)-Key, Program.declared, _)
-    ;   get_assoc((multifile)-Key, Program.declared, _)
-    ),
-    !.
+    defines(Program, Key).
 
 % Goal as the exported file must write it to reach Home.
 visible_call(Home, Goal, Context, Visible) :-
@@ -300,20 +304,6 @@ lambda_call(Call, Path, Context, Sound) -->
         { Sound = Call }
     ).
 
-meta_kinds(Description, Home, Goal, Kinds) :-
-    (   (   Description = clauses(Meta, _), compound(Meta)
-        ;   Home = _:Key, current_predicate(system:Key),
-            predicate_property(system:Goal, meta_predicate(Meta))
-        ;   library_meta(Meta), head_key(Meta, Key), Home = _:Key
-        )
-    ->  compound_name_arguments(Meta, _, Kinds)
-    ;   Kinds = []
-    ).
-
-library_meta(aggregate_all(?, 0, -)).
-library_meta(time(0)).
-library_meta(limit(+, 0)).
-
 meta_arguments([], Goal, _, _, Goal) --> !.
 meta_arguments(Kinds, Goal0, Path, Context, Goal) -->
     { compound_name_arguments(Goal0, Name, Arguments0) },
@@ -392,8 +382,15 @@ checked_call(Description, Home, Kinds, Goal, Path, Context, Sound) -->
     ;   { Goal = set_prolog_flag(Flag, _), \+ Flag \= occurs_check }
     ->  [refusal(Path, flag)],
         { Sound = Goal }
-    ;   { unifies_nothing(Key) ; never_checks(Context, Home) }
-    ->  { visible_call(Home, Goal, Context, Sound) }
+    ;   { (   unifies_nothing(Key)
+          ;   never_checks(Context, Home)
+          ;   is_undefined(Context.program, Home)
+          ),
+          visible_call(Home, Goal, Context, Visible),
+          % Another Prolog has no module to find a library's helper in.
+          \+ ( Visible = _:_, Description = clauses(_, _) )
+        }
+    ->  { Sound = Visible }
     ;   { Description = clauses(_, _), Home \= system:_ }
     ->  { Goal =.. [_|Arguments],
           findall(Index, trusted_argument(Kinds, Arguments, Context, Index), Trusted),
@@ -404,6 +401,21 @@ checked_call(Description, Home, Kinds, Goal, Path, Context, Sound) -->
     ;   [refusal(Path, no_sound_form(Key))],
         { Sound = Goal }
     ).
+
+%!  is_undefined(+Program, +Predicate) is semidet.
+%
+%   A call of Predicate raises an existence error, whatever Program asserts.
+
+is_undefined(Program, Module:Key) :-
+    Module == Program.module,
+    \+ defines(Program, Key),
+    \+ get_assoc(imported-Key, Program.declared, _),
+    resolve_predicate(Program, Module:Key, Module:Key, unknown),
+    \+ current_predicate(system:Key),
+    Key = Name/Arity,
+    functor(Head, Name, Arity),
+    \+ predicate_property(system:Head, autoload(_)),
+    \+ memberchk(unknown(asserted), Program.references).
 
 trusted_argument(Kinds, Arguments, Context, Index) :-
     nth1(Index, Arguments, Argument),

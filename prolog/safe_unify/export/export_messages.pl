@@ -1,9 +1,11 @@
 :- module(safe_unify_export_messages, []).
 :- set_module(base(system)).
-:- use_module(library(apply), [foldl/4]).
+:- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module('../check/report_text', [problem_text/2]).
 
-/** <module> Why an export is refused, in words
+/** <module> Why an export is refused, or may not run everywhere, in words
+
+A message must never take the user's text for a format.
 */
 
 refusal_text(unread(Problem), Text) :-
@@ -37,9 +39,11 @@ refusal_words(table_mode, "A table with modes or options unifies its answers unc
 refusal_words(on_cycle, "on_cycle(error) needs the flag occurs_check", []).
 refusal_words(syntax_flag(Flag), "Clauses cannot be written for the flag ~q", [Flag]).
 refusal_words(qualified_clause, "The clause runs in another module. Qualify only its head", []).
-refusal_words(local_module(Spec), "The export is one file, and ~q is another module", [Spec]).
+refusal_words(shared_name(Key),
+              "Two modules define ~q, and this term could call either. Rename one", [Key]).
+refusal_words(rival_module, "Another file of the program has a module of this name", []).
 
-:- multifile prolog:error_message//1.
+:- multifile prolog:error_message//1, prolog:message//1.
 
 prolog:error_message(export_refused(Refusals)) -->
     [ 'The program cannot be made sound without the flag occurs_check:' ],
@@ -48,3 +52,12 @@ prolog:error_message(export_refused(Refusals)) -->
 refusal_line(refused(Location, Reason)) -->
     { refusal_text(Reason, Text) },
     [ nl, url(Location), ': ~w'-[Text] ].
+
+prolog:message(safe_unify(export_needs(Kind, Keys))) -->
+    { maplist(term_to_atom, Keys, Texts), atomic_list_concat(Texts, ', ', List) },
+    needs(Kind, List).
+
+needs(not_iso, List) -->
+    [ 'The export uses what ISO Prolog does not have, and another Prolog may lack: ~w'-[List] ].
+needs(undefined, List) -->
+    [ 'The export calls what nothing defines. Code that does must make its own checks: ~w'-[List] ].

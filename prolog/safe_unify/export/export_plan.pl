@@ -14,8 +14,8 @@
 
 /** <module> The verdicts that an export may rely on
 
-An exported program has no flag to fall back on and may run on another Prolog, so it assumes less
-than a sound load does.
+An exported program has no flag to fall back on and may run on another Prolog, so it must never
+assume as much as a sound load does.
 */
 
 %!  export_plan(+Program0, +Heads, -Program, -Plan) is det.
@@ -31,20 +31,25 @@ export_plan(Program0, Heads, Program, Plan) :-
     findall(Key, ( Key = '<directive>'/0, get_assoc(Key, Program.predicates, _) ), Directives),
     any_entries(Program, Directives, Started),
     append(Given, Started, Entries),
-    findall(Key, ( gen_assoc((dynamic)-Key, Program.declared, _), gets_rule(Program, Key) ), Ruled),
+    findall(Clause, asserted(Program, Clause), Asserted),
+    findall(Key,
+            ( gen_assoc((dynamic)-Key, Program.declared, _),
+              once(( member(Clause, Asserted), may_be_rule(Clause, Key) ))
+            ),
+            Ruled),
     text_readings(Program, Readings),
     forall(( member(Reading, Readings), member(Key, Ruled) ),
            trie_update(Reading.memory, Reading.module:Key, unknown)),
     readings_verdicts(Readings, Entries, Verdicts0),
     (   member(_-(kept(Reason)-_), Verdicts0),
         left_to_the_flag(Reason)
-    ->  assoc_to_keys(Program.predicates, All),
+    ->  named_from(Program, Entries, All),
         any_entries(Program, All, Every),
         readings_verdicts(Readings, Every, Verdicts)
     ;   Verdicts = Verdicts0
     ),
     findall(Order-(Path-Verdict),
-            ( member(at(Key, Number, Path)-(Verdict-_), Verdicts),
+            ( member(at(_:Key, Number, Path)-(Verdict-_), Verdicts),
               program_clause(Program, Key, Number, clause(_, _, _, Order))
             ),
             Pairs),
@@ -52,11 +57,37 @@ export_plan(Program0, Heads, Program, Plan) :-
     group_pairs_by_key(Sorted, Groups),
     ord_list_to_assoc(Groups, Plan).
 
-% The planner need not follow what such a goal calls, so any predicate may get any call.
+% The planner need not follow what such a goal calls, so any predicate in reach may get any call.
 left_to_the_flag(Reason) :-
     Reason \= may_share(_),
     Reason \= always_cyclic(_),
     Reason \= in_callee(_).
+
+% Keys are the predicates whose names can be found by starting from Entries.
+named_from(Program, Entries, Keys) :-
+    findall(Name-Key, ( gen_assoc(Key, Program.predicates, _), Key = Name/_ ), Pairs),
+    group_pairs_by_key(Pairs, Groups),
+    ord_list_to_assoc(Groups, ByName),
+    findall(Name, ( member(_:Head, Entries), head_key(Head, Name/_) ), Names),
+    follow_names(Names, Program, ByName, Keys).
+
+follow_names([], _, _, []).
+follow_names([Name|Names], Program, ByName0, Keys) :-
+    (   del_assoc(Name, ByName0, Own, ByName)
+    ->  findall(Next,
+                ( member(Key, Own),
+                  program_clause(Program, Key, _, clause(Clause, _, _, _)),
+                  sub_term(Term, Clause),
+                  callable(Term),
+                  head_key(Term, Next/_)
+                ),
+                Found),
+        sort(Found, New),
+        append(New, Names, Queue),
+        append(Own, More, Keys),
+        follow_names(Queue, Program, ByName, More)
+    ;   follow_names(Names, Program, ByName0, Keys)
+    ).
 
 readings_verdicts(Readings, Entries, Verdicts) :-
     maplist(reading_verdicts(Entries), Readings, Lists),
@@ -70,17 +101,15 @@ program_subterm(Program, Term) :-
     member(clause(_, clause(Clause, _, _, _)), Program.items),
     sub_term(Term, Clause).
 
-gets_rule(Program, Key) :-
+asserted(Program, Clause) :-
     program_subterm(Program, Goal),
     callable(Goal),
     functor(Goal, Name, Arity, _),
     memberchk(Name, [assert, asserta, assertz]),
     (   Arity =:= 0
     ->  true                            % A closure.
-    ;   arg(1, Goal, Clause),
-        may_be_rule(Clause, Key)
-    ),
-    !.
+    ;   arg(1, Goal, Clause)
+    ).
 
 may_be_rule(Clause, _), var(Clause) => true.
 may_be_rule(_:Clause, Key) => may_be_rule(Clause, Key).

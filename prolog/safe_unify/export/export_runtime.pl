@@ -1,15 +1,15 @@
-:- module(safe_unify_export_runtime, []).
+:- module(safe_unify_export_runtime, [sound_calls_goal/1]).
 :- set_module(base(system)).
 
 /** <module> Sound forms of built-ins, for exported programs
 
-The exporter copies the text of the predicates that a program needs, comments included. They are
-ISO Prolog, and each name starts with `sound_`.
+The exporter copies the text of the predicates that a program needs, comments included. They must
+never use more than ISO Prolog, and each name starts with `sound_`.
 */
 
 :- public
     sound_univ/2, sound_memberchk/2, sound_phrase_list/1, sound_fact/1, sound_clause/2,
-    sound_retract/1, sound_retractall/1.
+    sound_retract/1, sound_retractall/1, sound_plain_template/1.
 
 % =../2 with the occurs check.
 sound_univ(Term, List) :-
@@ -32,6 +32,34 @@ sound_phrase_list(List) :-
     (   ( var(List) ; List == [] ; List = [_|_] )
     ->  true
     ;   throw(error(type_error(list, List), _))
+    ).
+
+% A template for format/2 must not hold the directive that calls a goal, which would run unchecked.
+sound_plain_template(Template) :-
+    (   nonvar(Template), Template = [First|_]
+    ->  ( atom(First) -> atom_chars(Atom, Template), atom_codes(Atom, Codes) ; Codes = Template )
+    ;   atom_codes(Template, Codes)
+    ),
+    (   sound_calls_goal(Codes)
+    ->  throw(error(permission_error(call, format_directive, Template), _))
+    ;   true
+    ).
+
+sound_calls_goal([Code|Codes]) :-
+    (   Code =:= 0'~
+    ->  sound_directive_calls_goal(Codes)
+    ;   sound_calls_goal(Codes)
+    ).
+
+sound_directive_calls_goal([Code|Codes]) :-
+    (   Code =:= 0'@
+    ->  true
+    ;   Code =:= 96                     % A backquote, before a fill character.
+    ->  Codes = [_|Rest],
+        sound_directive_calls_goal(Rest)
+    ;   ( Code =:= 0'* ; Code >= 0'0, Code =< 0': )
+    ->  sound_directive_calls_goal(Codes)
+    ;   sound_calls_goal(Codes)
     ).
 
 % Calls a dynamic predicate that holds only facts, with the occurs check.
@@ -79,7 +107,7 @@ sound_retract(Clause) :-
     sound_clause(Head, Body),
     \+ \+ ( term_variables(Head-Body, Variables),
             sound_number_variables(Variables, 0),
-            retract((Head :- Body))
+            ( Body == true -> retract(Head) ; retract((Head :- Body)) )
           ).
 
 sound_number_variables([], _).

@@ -70,7 +70,7 @@ runtime_texts([], _, []) :- !.
 runtime_texts(Keys, Prefix, Texts) :-
     module_property(safe_unify_export_support, file(Here)),
     absolute_file_name('export_runtime.pl', File, [relative_to(Here)]),
-    source_program(File, utf8, Runtime),
+    source_program([File], [], Runtime),
     source_text(File, [0-utf8], Whole),
     findall(Name/Arity, ( member(Base/Arity, Keys), atom_concat(sound_, Base, Name) ), Roots),
     reachable(Roots, Runtime, [], Needed),

@@ -11,7 +11,7 @@
 /** <module> Write clauses that every Prolog reads alike
 
 portray_clause/1 writes for SWI-Prolog: its own operators and escapes, unquoted letters beyond
-ASCII, and bare operators as operands. Here only what the standard fixes is relied on.
+ASCII, and bare operators as operands. Here nothing may be relied on that the standard leaves open.
 */
 
 %!  standard_operators(-Operators:list) is det.
@@ -231,7 +231,8 @@ list_tail(Tail, Syntax) -->
     ).
 
 operator(syntax(Operators, _), Types, Name, Priority, LeftMaximum, RightMaximum) :-
-    Name \== '|',
+    % SWI-Prolog takes no quoted name for an operator.
+    ( Name == ',' -> true ; is_bare(Name) ),
     once(( member(op(Priority, Type, Name), Operators), memberchk(Type-Left-Right, Types) )),
     Priority > 0,
     LeftMaximum is Priority - Left,
@@ -265,15 +266,19 @@ starts_with_word(Term, Maximum, Syntax) :-
 name(Name, Syntax) -->
     (   { Name == [] }
     ->  "[]"
-    ;   { atom_codes(Name, Codes),
-          (   word(Codes)
-          ;   memberchk(Name, [!, ;, {}])
-          ;   symbolic(Codes), Name \== '.', Codes \= [0'/, 0'*|_]
-          )
-        }
+    ;   { is_bare(Name), atom_codes(Name, Codes) }
     ->  string(Codes)
     ;   quoted(0'\', Name, Syntax)
     ).
+
+is_bare(Name) :-
+    atom(Name),
+    atom_codes(Name, Codes),
+    (   word(Codes)
+    ;   memberchk(Name, [!, ;, {}])
+    ;   symbolic(Codes), Name \== '.', Codes \= [0'/, 0'*|_]
+    ),
+    !.
 
 word([First|Codes]) :-
     between(0'a, 0'z, First),

@@ -1,13 +1,14 @@
 :- module(safe_unify_source_imports,
           [ load_directive/4,           % +Directive, -Specs, -Selection, -Reexport
-            resolve_source/3,           % +Spec, +FromFile, -File
             module_interface/3,         % +Spec, +File, -Interface
+            is_own_module/2,            % +Spec, +File
             select_interface/3,         % +Selection, +Interface, -Selected
             predicate_key/2             % +Indicator, -Name/Arity
           ]).
 :- set_module(base(system)).
 :- use_module(library(apply), [convlist/3, exclude/3]).
 :- use_module(library(lists), [append/3, member/2]).
+:- use_module(search_paths, [in_installation/1, resolve_source/3]).
 :- use_module(source_text, [open_source/3, skip_script_line/1, with_decoding_faults/3]).
 
 /** <module> What a file gets from the modules that it imports
@@ -43,20 +44,6 @@ loads(consult(Spec), Spec, all, false).
 loads(load_files(Spec, _), Spec, all, false).
 loads([Spec|Specs], [Spec|Specs], all, false).
 
-%!  resolve_source(+Spec, +FromFile, -File) is semidet.
-%
-%   File is the readable, regular file that Spec names in a directive of FromFile.
-
-resolve_source(Spec, FromFile, File) :-
-    file_directory_name(FromFile, Directory),
-    catch(absolute_file_name(Spec, File,
-                             [ extensions([pl, prolog, '']), access(read), file_errors(fail),
-                               relative_to(Directory), solutions(all)
-                             ]),
-          error(_, _), fail),
-    exists_file(File),
-    !.
-
 %!  module_interface(+Spec, +File, -Interface:list) is semidet.
 %
 %   Interface is what the module in File exports. Fails if File is no module.
@@ -83,17 +70,25 @@ exported(_, _, _, Export, Export) :-
     !.
 exported(Spec, File, Module, Export, Key-Origin) :-
     predicate_key(Export, Key),
-    (   Spec = library(_)
+    (   is_own_module(Spec, File)
+    ->  Origin = local(File, Module, Key)
+    ;   Spec = library(_)
     ->  Origin = library(Spec, Key)
-    ;   in_installation(File)
-    ->  Origin = library(File, Key)
-    ;   Origin = local(File, Module, Key)
+    ;   Origin = library(File, Key)
     ).
 
-in_installation(File) :-
-    current_prolog_flag(home, Home),
-    atom_concat(Home, /, Prefix),
-    sub_atom(File, 0, _, _, Prefix).
+%!  is_own_module(+Spec, +File) is semidet.
+%
+%   The module that Spec names is read from File, being neither SWI-Prolog's nor this pack's.
+
+is_own_module(Spec, File) :-
+    \+ in_installation(File),
+    Spec \== library(safe_unify),
+    \+ ( module_property(safe_unify_source_imports, file(Here)),
+         file_directory_name(Here, Folder),
+         file_directory_name(Folder, Pack),
+         sub_atom(File, 0, _, _, Pack)
+       ).
 
 %!  predicate_key(@Indicator, -Key) is semidet.
 %

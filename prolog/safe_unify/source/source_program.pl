@@ -1,5 +1,8 @@
 :- module(safe_unify_source_program,
-          [ source_program/3,           % +File, +Encoding, -Program
+          [ source_program/3,           % +Files, +Options, -Program
+            items_program/3,            % +File, +Items, -Program
+            program_unit/3,             % +Program, ?Module, -Unit
+            defines/2,                  % +Unit, +Name/Arity
             describe_source/3,          % +Program, +Module:Name/Arity, -Description
             resolve_predicate/4,        % +Program, +Module:Name/Arity, -Home, -Description
             open_key/3,                 % +Program, +Name/Arity, -Key
@@ -9,38 +12,123 @@
             written_head/3              % +Program, +Stored, -Head
           ]).
 :- set_module(base(system)).
-:- use_module(library(apply), [convlist/3, foldl/4, maplist/3]).
+:- use_module(library(apply), [convlist/3, exclude/3, foldl/4, maplist/3]).
 :- use_module(library(assoc)).
 :- use_module(library(lists), [append/2, member/2]).
-:- use_module(library(pairs), [group_pairs_by_key/2]).
+:- use_module(library(option), [option/2]).
+:- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys_values/3]).
+:- use_module(library(solution_sequences), [distinct/2]).
 :- use_module('../fast/describe', [describe_loaded/2, describe_library/3]).
 :- use_module(source_clauses).
 :- use_module(source_imports, [load_directive/4, predicate_key/2]).
 :- use_module(source_reader).
 
-/** <module> The program that a source file would load
+/** <module> The program that source files would load
 
 The planner analyses only closed predicates. The clauses that a file gives to open ones (dynamic,
 multifile, or of another module), and its directives, are therefore kept under invented names,
-which nothing calls.
+which nothing calls. A module with text that could not be read must never be taken as known.
 */
 
-%!  source_program(+File, +Encoding, -Program:dict) is det.
+%!  source_program(+Files, +Options, -Program:dict) is det.
 %
-%   Reads File. The keys of Program are:
+%   Reads Files with the Options of read_sources/3. A program has a unit for each of its modules.
+%   Program is the unit of the first file, with these keys added:
 %
-%     - file, module, encoding
+%     - files: Files
+%     - units: an assoc from each module to its unit
+%     - rivals: the files of modules whose name an earlier one has taken
+%     - memory: a trie of the descriptions given so far
+%
+%   The keys of a unit are:
+%
+%     - file, module
+%     - role: `named` if it holds one of Files, else `library` if it is loaded as one, else `loaded`
 %     - exports: a list of Name/Arity, or `all` if File is no module
-%     - items: as from read_source/3, each clause and each goal of a directive followed by
+%     - items: as from read_sources/3, each clause and each goal of a directive followed by
 %       `clause(Key, clause(Clause, Positions, Origin, Order))`, where Order counts these from 1
 %     - predicates: an assoc from Name/Arity to a compound of those `clause/4` terms
 %     - declared: an assoc from Kind-Name/Arity to a detail, such as the `meta_predicate` head
 %     - options: those that the file's own directives give
 %     - problems: a list of `problem(Severity, File:Line:Column, Problem)`
-%     - memory: a trie of the descriptions given so far
 
-source_program(File, Encoding, Program) :-
-    read_source(File, Encoding, Items0),
+source_program(Files, Options, Program) :-
+    read_sources(Files, Options, Items),
+    phrase(module_units(Items, Files, loaded), Modules),
+    (   member(File, Files),
+        memberchk(encodings(File, _), Items)
+    ->  items_unit(File, named, Items, User),
+        Units0 = [User|Modules]
+    ;   Units0 = Modules
+    ),
+    (   option(load(true), Options)
+    ->  maplist(with_hooks_run, Units0, Units)
+    ;   Units = Units0
+    ),
+    Files = [First|_],
+    once(( member(Main, Units), memberchk(encodings(First, _), Main.items) )),
+    units_program(Main, Units, Files, Program).
+
+module_units([], _, _) --> [].
+module_units([Item|Items], Files, Inherited) -->
+    (   { Item = module(Spec, File, Inner) }
+    ->  {   memberchk(File, Files)
+        ->  Role = named, Passed = loaded
+        ;   ( Spec = library(_) -> Role = library ; Role = Inherited ),
+            Passed = Role
+        },
+        { items_unit(File, Role, Inner, Unit) },
+        [Unit],
+        module_units(Inner, Files, Passed)
+    ;   []
+    ),
+    module_units(Items, Files, Inherited).
+
+with_hooks_run(Unit, Unit.put(problems, Problems)) :-
+    exclude(subsumes_term(problem(_, _, expansion_hook(_))), Unit.problems, Problems).
+
+%!  items_program(+File, +Items, -Program) is det.
+%
+%   Program is the one module that Items describe.
+
+items_program(File, Items, Program) :-
+    items_unit(File, named, Items, Unit),
+    units_program(Unit, [Unit], [File], Program).
+
+units_program(Main, Units, Files, Program) :-
+    maplist(get_dict(module), [Main|Units], Modules),
+    pairs_keys_values(Pairs0, Modules, [Main|Units]),
+    sort(1, @<, Pairs0, Pairs),
+    ord_list_to_assoc(Pairs, Table),
+    findall(File,
+            ( member(Unit, Units), unit{file:File, module:Module} :< Unit,
+              get_assoc(Module, Table, Holder), Holder.file \== File
+            ),
+            Rivals),
+    trie_new(Memory),
+    Program = Main.put(_{files:Files, units:Table, rivals:Rivals, memory:Memory}).
+
+%!  program_unit(+Program, ?Module, -Unit) is nondet.
+
+program_unit(Program, Module, Unit) :-
+    (   Module == Program.module
+    ->  Unit = Program
+    ;   atom(Module)
+    ->  get_assoc(Module, Program.units, Unit)
+    ;   gen_assoc(Module, Program.units, _),
+        program_unit(Program, Module, Unit)
+    ).
+
+%!  defines(+Unit, +Key) is semidet.
+
+defines(Unit, Key) :-
+    (   get_assoc(Key, Unit.predicates, _)
+    ;   get_assoc((dynamic)-Key, Unit.declared, _)
+    ;   get_assoc((multifile)-Key, Unit.declared, _)
+    ),
+    !.
+
+items_unit(File, Role, Items0, Unit) :-
     findall(Goal, ( member(term(directive, Directive, _), Items0),
                     directive_goal(Directive, Goal)
                   ), Goals),
@@ -55,11 +143,15 @@ source_program(File, Encoding, Program) :-
     foldl(number_clause, Keyed, 1, _),
     predicate_table(Keyed, Predicates),
     findall(Option, ( member(Goal, Goals), directive_option(Goal, Option) ), Options),
-    findall(problem(S, L, P), member(problem(S, L, P), Items), Problems),
-    trie_new(Memory),
-    Program = program{file:File, module:Module, encoding:Encoding, exports:Exports, items:Items,
-                      predicates:Predicates, declared:Table, options:Options, problems:Problems,
-                      memory:Memory}.
+    findall(problem(S, L, P), distinct(Cause, item_problem(Items, problem(S, L, P), Cause)),
+            Problems),
+    Unit = unit{file:File, module:Module, role:Role, exports:Exports, items:Items,
+                predicates:Predicates, declared:Table, options:Options, problems:Problems}.
+
+% A hook is mentioned once, however many clauses it has.
+item_problem(Items, Problem, Cause) :-
+    member(Problem, Items),
+    ( Problem = problem(_, _, expansion_hook(Hook)) -> Cause = Hook ; Cause = Problem ).
 
 module_exports(Goals, File, Module, Exports) :-
     (   member(Goal, Goals),
@@ -267,8 +359,7 @@ is_public(Program, main/1) :-
 
 %!  describe_source(+Program, +Predicate, -Description) is det.
 %
-%   Answers the planner's question about Predicate, a Module:Name/Arity. The modules of the
-%   user's that Program imports are read when first asked for.
+%   Answers the planner's question about Predicate, a Module:Name/Arity.
 
 describe_source(Program, Predicate, Description) :-
     Memory = Program.memory,
@@ -312,44 +403,29 @@ without_location(_-Plain, Clause) => Clause = Plain.
 without_location(Plain, Clause) => Clause = Plain.
 
 description(Program, Module:Key, Description) :-
-    Memory = Program.memory,
-    (   Module == Program.module
-    ->  module_description(Program, Memory, Key, Description)
-    ;   trie_lookup(Memory, file(Module), File)
-    ->  read_dependency(Module, File, Program.encoding, Memory),
-        (   trie_lookup(Memory, Module:Key, Description)
-        ->  true
-        ;   system_description(Key, Description)
+    (   program_unit(Program, Module, Unit)
+    ->  (   Unit.role \== named,
+            memberchk(problem(error, _, _), Unit.problems),
+            defines(Unit, Key)
+        ->  Description = unknown
+        ;   unit_description(Program, Unit, Key, Description)
         )
+    ;   Module == user
+    ->  system_description(Key, Description)
     ;   describe_loaded(Module:Key, Description)
     ).
 
-% A module with unread text may have clauses that were not seen, so it stays unknown.
-read_dependency(Module, File, Encoding, Memory) :-
-    (   trie_insert(Memory, read(Module), true)
-    ->  source_program(File, Encoding, Program),
-        forall(( gen_assoc(Key, Program.predicates, _)
-               ; gen_assoc(_-Key, Program.declared, _)
-               ),
-               (   memberchk(problem(error, _, _), Program.problems)
-               ->  trie_update(Memory, Module:Key, unknown)
-               ;   module_description(Program, Memory, Key, Description),
-                   trie_update(Memory, Module:Key, Description)
-               ))
-    ;   true
-    ).
-
-module_description(Program, Memory, Key, Description) :-
-    Declared = Program.declared,
+unit_description(Program, Unit, Key, Description) :-
+    Declared = Unit.declared,
     (   get_assoc((multifile)-Key, Declared, _)
     ->  Description = unknown
     ;   get_assoc((dynamic)-Key, Declared, _)
-    ->  (   ( holds_rules(Program, Key) ; get_assoc((table)-Key, Declared, _) )
+    ->  (   ( holds_rules(Program, Unit.module, Key) ; get_assoc((table)-Key, Declared, _) )
         ->  Description = unknown
         ;   Description = facts
         )
-    ;   get_assoc(Key, Program.predicates, _)
-    ->  findall(Clause, program_clause(Program, Key, _, clause(Clause, _, _, _)), Clauses),
+    ;   get_assoc(Key, Unit.predicates, _)
+    ->  findall(Clause, program_clause(Unit, Key, _, clause(Clause, _, _, _)), Clauses),
         (   get_assoc((table)-Key, Declared, _)
         ->  Description = tabled(Clauses)
         ;   get_assoc((meta_predicate)-Key, Declared, Meta), compound(Meta)
@@ -360,13 +436,18 @@ module_description(Program, Memory, Key, Description) :-
         \+ get_assoc(imported-Key, Declared, local(_, _, _))
     ->  Description = imported(system:unify_with_occurs_check)
     ;   get_assoc(imported-Key, Declared, Origin)
-    ->  import_description(Origin, Memory, Description)
+    ->  import_description(Origin, Program, Description)
+    ;   Unit.module \== user,
+        program_unit(Program, user, User),
+        defines(User, Key)
+    ->  Description = imported(user)
     ;   system_description(Key, Description)
     ).
 
-holds_rules(Program, Predicate) :-
-    open_key(Program, Predicate, Key),
-    program_clause(Program, Key, _, clause(Clause, _, _, _)),
+holds_rules(Program, Module, Name/Arity) :-
+    open_name(Module, Name, Invented),
+    program_unit(Program, _, Unit),
+    program_clause(Unit, Invented/Arity, _, clause(Clause, _, _, _)),
     \+ subsumes_term((_ :- true), Clause).
 
 import_description(library(Spec, Key), _, Description) :-
@@ -376,8 +457,12 @@ import_description(library(Spec, Key), _, Description) :-
         Description = imported(Module:Name)
     ;   Description = Found
     ).
-import_description(local(File, Module, Name/_), Memory, imported(Module:Name)) :-
-    trie_update(Memory, file(Module), File).
+import_description(local(File, Module, Name/_), Program, Description) :-
+    (   program_unit(Program, Module, Unit),
+        Unit.file == File
+    ->  Description = imported(Module:Name)
+    ;   Description = unknown
+    ).
 
 % Asking in `user` would mix in the program that happens to be loaded.
 system_description(Key, Description) :-

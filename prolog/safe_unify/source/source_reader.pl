@@ -1,24 +1,28 @@
 :- module(safe_unify_source_reader,
-          [ read_source/3,              % +File, +Encoding, -Items
+          [ read_sources/3,             % +Files, +Options, -Items
             directive_goal/2            % +Directive, -Goal
           ]).
 :- set_module(base(system)).
-:- use_module(library(apply), [include/3, maplist/2]).
+:- use_module(library(apply), [exclude/3, foldl/4, foldl/5, include/3, maplist/2]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(modules), [in_temporary_module/3]).
-:- use_module(source_conditions, [condition_value/4]).
+:- use_module(library(option), [option/3]).
+:- use_module(search_paths, [resolve_source/3, with_search_paths/3]).
+:- use_module(source_conditions).
+:- autoload(source_expansions, [expanded_terms/4, loaded_module/2, was_loaded/1]).
 :- use_module(source_imports).
 :- use_module(source_text).
 
-/** <module> Read a source file without running it
+/** <module> Read source files without running them
 
 library(prolog_source) runs expansion hooks and loads the libraries that they need, so it is not
-used. Operators and syntax flags live in a temporary module.
+used. Operators and syntax flags live in temporary modules, and must never reach a real one.
 */
 
-%!  read_source(+File, +Encoding, -Items:list) is det.
+%!  read_sources(+Files, +Options, -Items:list) is det.
 %
-%   Items describe, in order, File and the files that it includes or consults:
+%   Options are `encoding/1`, those of with_search_paths/3, and `load(true)` if load_expansions/1
+%   has loaded Files. Items describe, in order, what loading Files into `user` would read:
 %
 %     - term(Role, Term, Origin)
 %       Role is `clause`, `directive`, or `consumed` for a term that has done all its work here:
@@ -28,21 +32,84 @@ used. Operators and syntax flags live in a temporary module.
 %     - import(Entry, Reexport)
 %       Entry is a predicate of an interface (see module_interface/3).
 %     - loaded(Spec, File, Kind, Origin)
-%       A directive names a file. Kind is `module` or `inlined`.
+%       A directive names a file. Kind is `module`, `inlined` or `included`.
+%     - module(Spec, File, Items)
+%       The text of one of the program's own modules, where it is first loaded.
+%     - restored(Flag, Value)
+%       A syntax flag returns to Value at the end of the file that set it.
 %     - problem(Severity, File:Line:Column, Problem)
 %       Severity is `error` if text was lost, and `warning` if it was read in doubt.
 %     - encodings(File, Encodings)
 %       For source_text/3.
 
-read_source(File, Encoding, Items) :-
-    in_temporary_module(Module, true, read_main(File, Encoding, Module, Items)).
+read_sources(Files, Options, Items) :-
+    option(encoding(Encoding), Options, utf8),
+    option(load(Loaded), Options, false),
+    Reader = reader{syntax:User, user:User, encoding:Encoding, loaded:Loaded, open:[],
+                    consulted:seen([]), modules:seen([])},
+    with_search_paths(Files, Options,
+                      in_temporary_module(User, true, read_roots(Files, Reader, Items))).
 
-read_main(File, Encoding, Module, Items) :-
-    phrase(file_items(File, reader(Module, Encoding, [], seen([File], []))), Items).
+read_roots(Files, Reader, Items) :-
+    phrase(roots(Files, Reader), Items).
 
-% reader(SyntaxModule, DefaultEncoding, OpenFiles, seen(ConsultedFiles, SearchPaths))
-file_items(File, reader(Module, Encoding, Open, Seen), Items0, Items) :-
-    Reader = reader(Module, Encoding, [File|Open], Seen),
+roots([], _) --> [].
+roots([File|Files], Reader) -->
+    (   { module_interface(File, File, Interface) }
+    ->  module_file(File, File, Reader),
+        % Every later module would inherit the operators, so only a plain file gets them.
+        {   member(Later, Files), \+ module_interface(Later, Later, _)
+        ->  Imported = Interface
+        ;   exclude(subsumes_term(op(_, _, _)), Interface, Imported)
+        },
+        imports(Imported, false, origin(File, 1, _, [], 0-0), Reader)
+    ;   consult_file(File, Reader)
+    ),
+    roots(Files, Reader).
+
+first_visit(File, Seen) :-
+    arg(1, Seen, Files),
+    \+ memberchk(File, Files),
+    setarg(1, Seen, [File|Files]).
+
+module_file(Spec, File, Reader) -->
+    (   { first_visit(File, Reader.modules) }
+    ->  { Inner = Reader.put(_{syntax:Syntax, open:[], consulted:seen([File])}),
+          in_temporary_module(Syntax, true, read_module(File, Inner, Items))
+        },
+        [module(Spec, File, Items)]
+    ;   []
+    ).
+
+read_module(File, Reader, Items) :-
+    set_module(Reader.syntax:base(Reader.user)),
+    phrase(file_items(File, Reader), Items).
+
+consult_file(File, Reader) -->
+    (   { first_visit(File, Reader.consulted) }
+    ->  { Module = Reader.syntax,
+          findall(Flag-Value, ( syntax_flag(Flag), current_prolog_flag(Module:Flag, Value) ), Flags)
+        },
+        file_items(File, Reader),
+        foldl(restore_flag(Module), Flags)
+    ;   []
+    ).
+
+restore_flag(Module, Flag-Value) -->
+    (   { current_prolog_flag(Module:Flag, Value) }
+    ->  []
+    ;   { set_prolog_flag(Module:Flag, Value) },
+        [restored(Flag, Value)]
+    ).
+
+file_items(File, Outer, Items0, Items) :-
+    Reader = Outer.put(_{file:File, open:[File|Outer.open]}),
+    Encoding = Reader.encoding,
+    (   Reader.loaded == true,
+        loaded_module(File, Real)
+    ->  add_import_module(Reader.syntax, Real, end)
+    ;   true
+    ),
     setup_call_cleanup(
         open_source(File, Encoding, Stream),
         with_decoding_faults(Stream, stream_items(Stream, Reader, Changes, Items0, Items1), Faults),
@@ -83,7 +150,8 @@ line_ends(Stream, Origin) -->
     ;   []
     ).
 
-next_term(Stream, reader(Module, _, [File|_], _), Result) :-
+next_term(Stream, Reader, Result) :-
+    reader{syntax:Module, file:File} :< Reader,
     character_count(Stream, From),
     catch(read_term(Stream, Term,
                     [ module(Module), term_position(Start), subterm_positions(Positions),
@@ -120,17 +188,26 @@ result(read(Term, Origin, Quotations), Stream, Reader, Conditions0, Conditions, 
     ->  [term(consumed, Term, Origin)],
         { Changes = Later }
     ;   { Conditions = Conditions0 },
-        (   { skipping(Conditions) }
+        (   { skipping(Conditions) ; passed_over(Term, Origin, Reader) }
         ->  [term(consumed, Term, Origin)],
             { Changes = Later }
         ;   { directive(Term, encoding(Encoding)) }
         ->  [term(consumed, Term, Origin)],
             set_encoding(Encoding, Stream, Origin, Changes, Later)
+        ;   { Reader.loaded == true, expanded_terms(Term, Origin, Terms, Origins) }
+        ->  foldl(source_term(Reader), Terms, Origins),
+            { Changes = Later }
         ;   quotations(Quotations, Origin),
-            source_term(Term, Origin, Reader),
+            source_term(Reader, Term, Origin),
             { Changes = Later }
         )
     ).
+
+% The loader has decided the conditions.
+passed_over(Term, Origin, Reader) :-
+    Reader.loaded == true,
+    \+ directive(Term, _),
+    \+ was_loaded(Origin).
 
 directive((:- Goal), Directive), nonvar(Goal) => Directive = Goal.
 directive((?- Goal), Directive), nonvar(Goal) => Directive = Goal.
@@ -180,52 +257,30 @@ conditional(endif, Origin, _, Conditions0, Conditions) -->
     ).
 
 branch(_, true, _, _, branch(false, true)) --> !.
-branch(Goal, Before, Origin, reader(Module, _, [File|_], _), branch(Read, Taken)) -->
-    { condition_value(Goal, File, Module, Value) },
+branch(Goal, Before, Origin, Reader, branch(Read, Taken)) -->
+    { condition_value(Goal, Reader.file, Reader.syntax, Value) },
     (   { Value == true }
     ->  { Taken = true, ( Before == false -> Read = true ; Read = unknown ) }
     ;   { Value == false }
     ->  { Taken = Before, Read = false }
-    ;   problem(warning, Origin, undecided_condition),
+    ;   ( { Reader.loaded == true } -> [] ; problem(warning, Origin, undecided_condition) ),
         { Taken = unknown, Read = unknown }
     ).
 
 skipping([branch(false, _)|_]).
 
-source_term(Term, Origin, Reader) -->
+source_term(Reader, Term, Origin) -->
     (   { directive(Term, include(Spec)) }
     ->  [term(consumed, Term, Origin)],
         include_file(Spec, Origin, Reader)
     ;   { directive(Term, Directive) }
     ->  [term(directive, Directive, Origin)],
-        { findall(Goal, directive_goal(Directive, Goal), Goals) },
+        { note_search_paths((:- Directive), Reader.file, Reader.syntax),
+          findall(Goal, directive_goal(Directive, Goal), Goals)
+        },
         effects(Goals, Origin, Reader)
     ;   [term(clause, Term, Origin)],
-        { note_search_path(Term, Reader) }
-    ).
-
-note_search_path(Term, reader(_, _, _, Seen)) :-
-    (   strip_module(Term, _, Fact),
-        ground(Fact),
-        Fact = file_search_path(Alias, Directory)
-    ->  arg(2, Seen, Paths),
-        setarg(2, Seen, [Alias-Directory|Paths])
-    ;   true
-    ).
-
-find_source(Spec, reader(_, _, [From|_], seen(_, Paths)), File) :-
-    ground(Spec),
-    (   resolve_source(Spec, From, Found)
-    ->  File = Found
-    ;   compound(Spec),
-        compound_name_arguments(Spec, Alias, [Name]),
-        member(Alias-Directory, Paths),
-        (   compound(Directory), compound_name_arguments(Directory, Outer, [Start])
-        ->  compound_name_arguments(Expanded, Outer, [Start/Name])
-        ;   Expanded = Directory/Name
-        ),
-        resolve_source(Expanded, From, File)
-    ->  true
+        { note_search_paths(Term, Reader.file, Reader.syntax) }
     ).
 
 %!  directive_goal(+Directive, -Goal) is nondet.
@@ -236,11 +291,11 @@ directive_goal((A, B), Goal) => ( directive_goal(A, Goal) ; directive_goal(B, Go
 directive_goal(Directive, Goal) => nonvar(Directive), Goal = Directive.
 
 include_file(Spec, Origin, Reader) -->
-    { Reader = reader(_, _, Open, _) },
-    (   { find_source(Spec, Reader, File) }
-    ->  (   { memberchk(File, Open) }
+    (   { resolve_source(Spec, Reader.file, File) }
+    ->  (   { memberchk(File, Reader.open) }
         ->  problem(error, Origin, includes_itself(Spec))
-        ;   file_items(File, Reader)
+        ;   [loaded(Spec, File, included, Origin)],
+            file_items(File, Reader)
         )
     ;   problem(error, Origin, missing_file(Spec))
     ).
@@ -261,8 +316,8 @@ effect(module(_, Exports), Origin, Reader) -->
 effect(module(Name, Exports, _), Origin, Reader) -->
     !,
     effect(module(Name, Exports), Origin, Reader).
-effect(set_prolog_flag(Flag, Value), Origin, reader(Module, _, _, _)) -->
-    { atom(Flag), syntax_flag(Flag) },
+effect(set_prolog_flag(Flag, Value), Origin, Reader) -->
+    { atom(Flag), syntax_flag(Flag), Module = Reader.syntax },
     !,
     attempt(set_prolog_flag(Module:Flag, Value), Origin).
 effect(Goal, Origin, Reader) -->
@@ -278,9 +333,17 @@ syntax_flag(character_escapes).
 syntax_flag(var_prefix).
 syntax_flag(rational_syntax).
 
-operator(op(Priority, Type, Written), Origin, reader(Module, _, _, _)) -->
-    { unqualified(Written, Names) },
-    attempt(op(Priority, Type, Module:Names), Origin).
+operator(op(Priority, Type, Written), Origin, Reader) -->
+    { unqualified(Written, Names),
+      (   ( subsumes_term(user:_, Written) ; subsumes_term(system:_, Written) )
+      ->  Module = Reader.user
+      ;   Module = Reader.syntax
+      )
+    },
+    (   { Reader.loaded == true, \+ ground(op(Priority, Type, Names)) }
+    ->  []
+    ;   attempt(op(Priority, Type, Module:Names), Origin)
+    ).
 
 unqualified(_:Inner, Names) => unqualified(Inner, Names).
 unqualified([Name0|Names0], Names) =>
@@ -299,9 +362,10 @@ attempt(Goal, Origin) -->
 loads([], _, _, _, _) --> [].
 loads([Written|Specs], Selection, Reexport, Origin, Reader) -->
     { unqualified(Written, Spec) },
-    (   { find_source(Spec, Reader, File) }
+    (   { resolve_source(Spec, Reader.file, File) }
     ->  (   { module_interface(Spec, File, Interface) }
         ->  [loaded(Spec, File, module, Origin)],
+            ( { is_own_module(Spec, File) } -> module_file(Spec, File, Reader) ; [] ),
             { select_interface(Selection, Interface, Selected) },
             imports(Selected, Reexport, Origin, Reader)
         ;   [loaded(Spec, File, inlined, Origin)],
@@ -312,14 +376,6 @@ loads([Written|Specs], Selection, Reexport, Origin, Reader) -->
     ;   problem(warning, Origin, missing_file(Spec))
     ),
     loads(Specs, Selection, Reexport, Origin, Reader).
-
-consult_file(File, Reader) -->
-    { Reader = reader(_, _, _, Seen), Seen = seen(Files, _) },
-    (   { memberchk(File, Files) }
-    ->  []
-    ;   { setarg(1, Seen, [File|Files]) },
-        file_items(File, Reader)
-    ).
 
 imports([], _, _, _) --> [].
 imports([Entry|Entries], Reexport, Origin, Reader) -->

@@ -4,6 +4,7 @@
             source_text/3,              % +File, +Encodings, -Text
             text_lines/2,               % +Text, -Lines
             offset_location/5,          % +Lines, +FromLine, +Offset, -Line, -Column
+            text_place/6,               % +File, +Lines, +FromLine, +From, +To, -Place
             line_text/3,                % +Lines, +Line, -Text
             with_decoding_faults/3      % +Stream, :Goal, -Faults
           ]).
@@ -12,7 +13,8 @@
 
 /** <module> The characters of a source file
 
-Decodes a file as the reader saw it, so that the offsets of subterms give lines and columns.
+Decodes a file as the reader saw it, so that the offsets of subterms give lines and columns. It must
+never guess an encoding.
 */
 
 :- meta_predicate with_decoding_faults(+, 0, -).
@@ -113,3 +115,21 @@ line_text(Lines, Line, Text) :-
     ->  Text = Text0
     ;   Text = String
     ).
+
+%!  text_place(+File, +Lines, +FromLine, +From, +To, -Place:dict) is det.
+%
+%   Place describes the text between the offsets From and To. Its keys are `file`, `line`, `column`,
+%   `width`, `source` (the line), `above` (the line before) and `text` (the part on that line).
+
+text_place(File, Lines, FromLine, From, To, Place) :-
+    offset_location(Lines, FromLine, From, Line, Column),
+    line_text(Lines, Line, Source),
+    Previous is Line - 1,
+    ( line_text(Lines, Previous, Above) -> true ; Above = "" ),
+    Width is To - From,
+    string_length(Source, Length),
+    Before is min(Length, Column - 1),
+    Shown is min(Width, Length - Before),
+    sub_string(Source, Before, Shown, _, Text),
+    Place = site{file:File, line:Line, column:Column, width:Width, source:Source, above:Above,
+                 text:Text}.
