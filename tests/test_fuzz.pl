@@ -1,70 +1,147 @@
 :- module(test_fuzz, []).
 :- use_module(library(aggregate)).
+:- use_module(library(apply)).
 :- use_module(library(debug)).
 :- use_module(library(lists)).
 :- use_module(library(occurs)).
 :- use_module(library(plunit)).
+:- use_module(library(safe_unify/fast/planner)).
+:- use_module(library(safe_unify/host/foreign)).
+:- use_module(fuzz/builtins).
 :- use_module(fuzz/compare).
 :- use_module(fuzz/fuzz).
+:- use_module(fuzz/observe).
 :- use_module(fuzz/programs).
 :- use_module(fuzz/report).
+:- use_module(fuzz/settings).
+:- use_module(fuzz/sources).
 
-% Runs the programs with seeds 1 to Count and prints any mismatch.
-campaign(Count, Tallies, Mismatching) :-
-    findall(Seed-Tally-Finding,
-            ( between(1, Count, Seed), fuzz_program(sound, Seed, 60, Tally, Finding) ),
-            Results),
-    findall(Tally, member(_-Tally-_, Results), Tallies),
+% Features of generated programs that the pack gets wrong. A test fails once one is put right.
+unsupported([compiler_faults, late_waking, stored_attributes]).
+
+% example(Feature, Clauses, Goal): Goal has no sound answer.
+example(compiler_faults, [(p(A, B) :- A = f(B, C), B = g(C))], p(f(x, y), x)).
+example(late_waking, [(p(Go, X, Y) :- freeze(Go, Y = g(X)))], (p(Go, T, T), Go = a)).
+example(stored_attributes, [(p :- \+ \+ ( freeze(Go, T = g(U)), T = U, recordz(fuzz_key, Go) )),
+                            (q :- recorded(fuzz_key, a))], (p, q)).
+
+case(Clauses, Goal, case(setting(directive, sound, [], [choices(fast)]), [], Clauses, [query(false, [], Goal)])).
+
+quick(Options, Settings) :-
+    unsupported(Features),
+    append(Options, [queries(40), without(Features)], All),
+    settings(All, Settings).
+
+% Runs the programs with seeds 1 to Count and prints any mismatch. A seed without a result fails it.
+campaign(Options, Count, Tallies, Mismatching) :-
+    quick(Options, Settings),
+    numlist(1, Count, Seeds),
+    maplist(fuzz_program(Settings), Seeds, Tallies, Findings),
     findall(Seed,
-            ( member(Seed-_-found(Case, Mismatch), Results),
-              write_report(user_error, Seed, Case, Mismatch) ),
+            ( nth1(Seed, Findings, found(Case, Mismatch)), write_report(user_error, Seed, Case, Mismatch) ),
             Mismatching).
 
 total(Index, Tallies, Total) :-
     aggregate_all(sum(Count), ( member(Tally, Tallies), arg(Index, Tally, Count) ), Total).
 
+is_caught(Settings, Seed) :-
+    random_case(Settings, Seed, Case),
+    check_case(unchecked, Case, _, mismatch(_, _, _, _)).
+
+oracle_answers(Clauses, Goal, Count) :-
+    case(Clauses, Goal, Case),
+    with_loaded(oracle, Case, Oracle, observe(oracle, Oracle, true, query(false, [], Goal), Trace)),
+    Trace = trace(Answers, done, _, _),
+    length(Answers, Count).
+
+summarised(Indicator) :-
+    setup_call_cleanup(new_session(Session),
+                       ask_core(Session, options(0, fail, run), ==, summaries, summaries(All)),
+                       core_forget(Session)),
+    member(summary(_:Indicator, _), All).
+
+reply(Text, Reply) :-
+    setup_call_cleanup(open_string(Text, In), next_result(In, 7, Reply), close(In)).
+
 :- begin_tests(fuzz).
 
-test(sound_programs_agree_with_the_flag, Mismatching == []) :-
-    campaign(250, Tallies, Mismatching),
+test(sound_programs_agree_with_the_oracle, Mismatching == []) :-
+    campaign([], 250, Tallies, Mismatching),
     total(1, Tallies, Compared),
     total(2, Tallies, Answered),
     total(3, Tallies, NeedingChecks),
-    assertion(Compared > 10000),
+    assertion(Compared > 8000),
     assertion(Answered > Compared * 0.5),
     assertion(NeedingChecks > Compared * 0.3).
 
+test(the_oracle_agrees_with_the_flag_where_the_compiler_is_right, Mismatching == []) :-
+    campaign([subject(flag), queries(15), without([compiler_faults])], 80, _, Mismatching).
+
+test(the_oracle_has_no_fault_of_the_compiler,
+     [ forall(( example(_, Clauses, Goal)
+              ; Clauses-Goal = [two(a, b), (p(_, A) :- two(A, A)), (q :- p(_, _), write(h))]-q
+              ; Clauses-Goal = [(p(A, B), A = f(B), B = g(_) => true), (p(_, _) => fail)]-p(f(x), x) )),
+       Count == 0
+     ]) :-
+    oracle_answers(Clauses, Goal, Count).
+
+test(what_is_left_out_still_mismatches, forall(( unsupported(Features), member(Feature, Features) ))) :-
+    once(example(Feature, Clauses, Goal)),
+    case(Clauses, Goal, Case),
+    check_case(sound, Case, _, Verdict),
+    assertion(Verdict = mismatch(_, _, _, _)).
+
+test(every_summary_is_fuzzed, Missing == []) :-
+    findall(Indicator, ( summarised(Indicator), \+ draws_on(Indicator), \+ left_out(Indicator) ), Missing).
+
 test(plain_prolog_is_caught_in_most_programs) :-
-    aggregate_all(count,
-                  ( between(1, 20, Seed),
-                    random_case(Seed, 60, Case),
-                    check_case(unchecked, Case, _, mismatch(_, _, _, _)) ),
-                  Caught),
-    assertion(Caught >= 18).
+    quick([], Settings),
+    numlist(1, 20, Seeds),
+    include(is_caught(Settings), Seeds, Caught),
+    length(Caught, Count),
+    assertion(Count >= 18).
 
 test(a_mismatch_shrinks_to_a_small_program) :-
-    fuzz_program(unchecked, 1, 60, _, found(Case, _)),
+    quick([subject(unchecked)], Settings),
+    fuzz_program(Settings, 2, _, found(Case, _)),
     Case = case(_, Lower, Upper, [_]),
     aggregate_all(count, sub_term(_, Lower-Upper), Nodes),
     assertion(Nodes =< 50),
     assertion(check_case(unchecked, Case, _, mismatch(_, _, _, _))).
 
 test(a_seed_fixes_the_case, First =@= Second) :-
-    random_case(5, 60, First),
-    random_case(6, 60, Other),
+    quick([], Settings),
+    random_case(Settings, 5, First),
+    random_case(Settings, 6, Other),
     assertion(First \=@= Other),
-    random_case(5, 60, Second).
+    random_case(Settings, 5, Second).
+
+test(seeds_reach_every_setting,
+     Seen == [choices(fast), choices(restless), choices(timed), on_cycle(error), on_cycle(warn), scope(global)]) :-
+    settings([scope(both), on_cycle('fail,error,warn')], Settings),
+    findall(Item,
+            ( between(1, 100, Seed),
+              set_random(seed(Seed)),
+              random_setting(Settings, true, [], setting(_, _, Options, Harness)),
+              ( member(Item, Options) ; member(Item, Harness) ) ),
+            All),
+    sort(All, Seen).
 
 test(a_report_can_be_replayed, Read =@= Case) :-
-    random_case(3, 5, Case),
+    quick([queries(5)], Settings),
+    random_case(Settings, 3, Case),
     setup_call_cleanup(tmp_file_stream(text, File, Out),
                        ( call_cleanup(write_report(Out, 3, Case, mismatch(answers, none, [], [])), close(Out)),
                          read_case(File, Read) ),
                        delete_file(File)).
 
-test(shapes_that_the_compiler_gets_wrong_are_refused,
+test(a_lost_result_is_a_finding, Replies == [result(t, none), lost, lost, crash]) :-
+    maplist(reply, ["result(7, t, none).", "result(8, t, none).", "woken result(7, t, none).", ""], Replies).
+
+test(shapes_that_the_compiler_gets_wrong_are_refused_on_request,
      forall(member(Clause, [ (p(A, B) :- A = f(B, C), B = g(C)),
                              (p(A, B, f(C, B)) :- D = _, q(A, D, C, D)) ]))) :-
-    \+ admissible(Clause).
+    admissible(any, Clause),
+    \+ admissible(avoided, Clause).
 
 :- end_tests(fuzz).

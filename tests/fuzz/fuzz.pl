@@ -1,13 +1,14 @@
-:- module(fuzz, [fuzz/0, fuzz_program/5]).
+:- module(fuzz, [fuzz/0, fuzz_program/4, next_result/3]).
 
-/** <module> A differential fuzzer: sound programs against the flag
+/** <module> A differential fuzzer: sound programs against an interpreter
 
     make fuzz GOALS=1000000 SEED=7
+    make fuzz FUZZ='--scope=global --on-cycle=fail,warn --no-core'
     make fuzz FUZZ=--program=7000123
     make fuzz FUZZ=--replay=target/mismatches/answers_7000123.pl
 
-Programs run in batches, each in a process of its own, so that a crash or a
-hang is a finding like any other and memory stays bounded.
+Programs run in batches, each in a process of its own, so that a crash, a hang or
+a lost result is a finding like any other and memory stays bounded.
 */
 
 :- use_module(library(apply)).
@@ -16,11 +17,11 @@ hang is a finding like any other and memory stays bounded.
 :- use_module(library(lists)).
 :- use_module(library(main), [argv_options/3]).
 :- use_module(library(occurs)).
-:- use_module(library(option)).
 :- use_module(library(process)).
 :- use_module(compare).
 :- use_module(programs).
 :- use_module(report).
+:- use_module(settings).
 :- use_module(shrink).
 
 batch_size(60).
@@ -31,12 +32,18 @@ opt_type(seed, seed, nonneg).
 opt_type(queries, queries, nonneg).
 opt_type(mismatches, mismatches, natural).
 opt_type(out, out, atom).
-opt_type(subject, subject, oneof([sound, unchecked])).
+opt_type(subject, subject, oneof([sound, flag, unchecked])).
+opt_type(scope, scope, oneof([file, global, both])).
+opt_type(on_cycle, on_cycle, atom).
+opt_type(without, without, atom).
+opt_type(core, core, boolean).
 opt_type(program, program, nonneg).
 opt_type(replay, replay, file(read)).
 opt_type(batch, batch, nonneg).
 
 opt_meta(out, 'FOLDER').
+opt_meta(on_cycle, 'VALUE,...').
+opt_meta(without, 'FEATURE,...').
 opt_meta(program, 'SEED').
 
 opt_help(goals, "Stop after comparing this many queries (default 100000)").
@@ -44,17 +51,25 @@ opt_help(seed, "Programs get the seeds from a million times this on (default 1)"
 opt_help(queries, "Queries for each program (default 150); fewer try more programs").
 opt_help(mismatches, "Stop after this many distinct mismatches (default 20)").
 opt_help(out, "Folder for the shrunk mismatches (default target/mismatches)").
-opt_help(subject, "`unchecked` tests plain Prolog instead, which must mismatch").
+opt_help(subject, "`flag` tests the flag instead, and `unchecked` plain Prolog, which must mismatch").
+opt_help(scope, "Load programs with this scope; `both` lets the seed choose").
+opt_help(on_cycle, "The values of on_cycle to draw from: fail, error, warn").
+opt_help(without, "Features of tests/fuzz/templates.pl to leave out, such as compiler_faults").
+opt_help(core, "`--no-core` runs a copy of the pack that has no foreign library").
 opt_help(program, "Run only the program with this seed").
 opt_help(replay, "Run a saved mismatch again").
 opt_help(batch, "Internal: serve a batch that starts at this program seed").
 
-%!  fuzz_program(+Subject, +Seed, +QueryCount, -Tally, -Finding) is det.
+%!  fuzz_program(+Settings, +Seed, -Tally, -Finding) is det.
 %
 %   Finding is `none`, or found(Case, Mismatch) after shrinking.
+%
+%   Never call it inside findall/3. A limit on inferences that strikes as another findall/3 begins
+%   makes the outer one lose the results that it has.
 
-fuzz_program(Subject, Seed, QueryCount, Tally, Finding) :-
-    random_case(Seed, QueryCount, Case),
+fuzz_program(Settings, Seed, Tally, Finding) :-
+    Subject = Settings.subject,
+    random_case(Settings, Seed, Case),
     check_case(Subject, Case, Tally, Verdict),
     (   memberchk(Verdict, [agree, invalid])   % library(yall) refuses a few programs
     ->  Finding = none
@@ -70,12 +85,17 @@ fuzz :-
     current_prolog_flag(argv, Arguments),
     argv_options(Arguments, Positional, Given),
     forall(member(Argument, Positional), domain_error(option, Argument)),
-    merge_options(Given,
-                  [goals(100000), seed(1), queries(150), mismatches(20), out('target/mismatches'), subject(sound)],
-                  List),
-    dict_options(Options, List),
+    settings(Given, Options),
     command(Options).
 
+command(Options) :-
+    Options.core == false,
+    !,
+    tmp_file(fuzz, Folder),
+    setup_call_cleanup(make_directory(Folder),
+                       run_without_core(Folder, Options, Status),
+                       delete_directory_and_contents(Folder)),
+    ( Status == exit(0) -> true ; halt(1) ).
 command(Options) :-
     get_dict(batch, Options, First),
     !,
@@ -93,7 +113,7 @@ command(Options) :-
 command(Options) :-
     get_dict(program, Options, Seed),
     !,
-    fuzz_program(Options.subject, Seed, Options.queries, _, Finding),
+    fuzz_program(Options, Seed, _, Finding),
     conclude(Seed, Finding).
 command(Options) :-
     First is Options.seed * 1000000,
@@ -110,13 +130,26 @@ conclude(Name, found(Case, Mismatch)) :-
     write_report(current_output, Name, Case, Mismatch),
     halt(1).
 
+run_without_core(Folder, Options, Status) :-
+    absolute_file_name(library(safe_unify), Main, [file_type(prolog), access(read)]),
+    file_directory_name(Main, Library),
+    directory_file_path(Folder, prolog, Copy),
+    copy_directory(Library, Copy),
+    atom_concat('library=', Copy, Path),
+    start(['-p', Path], Options.put(core, true), [], Pid),
+    process_wait(Pid, Status).
+
+% The results have standard output to themselves, whatever a program writes.
 serve_batch(First, Options) :-
+    stream_property(Results, alias(user_output)),
+    set_stream(user_error, alias(user_output)),
+    set_output(user_error),
     batch_size(Size),
     Last is First + Size - 1,
     forall(between(First, Last, Seed),
-           ( fuzz_program(Options.subject, Seed, Options.queries, Tally, Finding),
-             format("~k.~n", [result(Tally, Finding)]),
-             flush_output )).
+           ( fuzz_program(Options, Seed, Tally, Finding),
+             format(Results, "~k.~n", [result(Seed, Tally, Finding)]),
+             flush_output(Results) )).
 
 campaign(Options, State, State) :-
     finished(Options, State),
@@ -138,15 +171,20 @@ finished(Options, State) :-
     !.
 
 start_batch(First, Options, Pid, From) :-
+    findall(Argument, search_path_argument(Argument), Paths),
+    start(Paths, Options.put(batch, First), [stdin(null), stdout(pipe(From))], Pid).
+
+start(Paths, Options, Streams, Pid) :-
     current_prolog_flag(executable, Swipl),
     module_property(fuzz, file(Script)),
-    findall(Argument, search_path_argument(Argument), Paths),
     findall(Argument,
-            ( member(Name-Value, [batch-First, queries-Options.queries, subject-Options.subject]),
-              format(atom(Argument), '--~w=~w', [Name, Value]) ),
+            ( get_dict(Name, Options, Value),
+              Value \== [],
+              ( is_list(Value) -> atomic_list_concat(Value, ',', Text) ; Text = Value ),
+              format(atom(Argument), '--~w=~w', [Name, Text]) ),
             Own),
-    append([['-f', none, '--no-packs'], Paths, ['-g', fuzz, '-t', halt, Script, '--'], Own], Arguments),
-    process_create(Swipl, Arguments, [stdin(null), stdout(pipe(From)), process(Pid)]).
+    append([['-q', '-f', none, '--no-packs'], Paths, ['-g', fuzz, '-t', halt, Script, '--'], Own], Arguments),
+    process_create(Swipl, Arguments, [process(Pid)|Streams]).
 
 search_path_argument(Argument) :-
     member(Alias, [library, foreign]),
@@ -159,19 +197,34 @@ collect(Left, _, Options, State, State) :-
     ( Left =:= 0 ; finished(Options, State) ),
     !.
 collect(Left, From, Options, State0, State) :-
-    patience(Seconds),
-    set_stream(From, timeout(Seconds)),
-    catch(read_term(From, Reply, []), error(timeout_error(_, _), _), Reply = hang),
     Seed = State0.next,
     Next is Seed + 1,
+    patience(Seconds),
+    set_stream(From, timeout(Seconds)),
+    next_result(From, Seed, Reply),
     (   Reply = result(Tally, Finding)
     ->  add_tally(State0.tally, Tally, Total),
         record(Finding, Seed, Options, State0.put(_{next:Next, tally:Total}), State1),
         Fewer is Left - 1,
         collect(Fewer, From, Options, State1, State)
-    ;   ( Reply == hang -> Kind = hang ; Kind = crash ),
-        random_case(Seed, Options.queries, Case),
-        record(found(Case, mismatch(Kind, none, [], [])), Seed, Options, State0.put(next, Next), State)
+    ;   random_case(Options, Seed, Case),
+        record(found(Case, mismatch(Reply, none, [], [])), Seed, Options, State0.put(next, Next), State)
+    ).
+
+%!  next_result(+From, +Seed, -Reply) is det.
+%
+%   Reply is result(Tally, Finding) for this very Seed, or `hang`, `crash` or `lost`.
+
+next_result(From, Seed, Reply) :-
+    catch(read_term(From, Term, []), error(Formal, _), Term = unread(Formal)),
+    (   subsumes_term(result(Seed, _, _), Term)
+    ->  Term = result(_, Tally, Finding),
+        Reply = result(Tally, Finding)
+    ;   Term == end_of_file
+    ->  Reply = crash
+    ;   subsumes_term(unread(timeout_error(_, _)), Term)
+    ->  Reply = hang
+    ;   Reply = lost
     ).
 
 add_tally(tally(A0, B0, C0), tally(A1, B1, C1), tally(A, B, C)) :-
@@ -193,7 +246,7 @@ record(found(Case, Mismatch), Seed, Options, State0, State) :-
     ).
 
 % Shrunk cases of one kind that use the same built-ins most likely show one fault.
-signature(case(setting(_, _, Options), Lower, Upper, Queries), Mismatch, Kind-Names) :-
+signature(case(setting(_, _, Options, _), Lower, Upper, Queries), Mismatch, Kind-Names) :-
     arg(1, Mismatch, Kind),
     findall(Name,
             ( sub_term(Part, [Options, Lower, Upper, Queries]),

@@ -11,6 +11,7 @@ extra first argument, a numeral or a proper list, that makes it terminate.
 :- use_module(library(apply)).
 :- use_module(library(lists)).
 :- use_module(library(random)).
+:- use_module(builtins).
 :- use_module(templates).
 :- use_module(terms).
 
@@ -26,6 +27,10 @@ random_goal(Context, Goal, Pool0, Pool) :-
 
 %!  goal_from(+Group, +Context, -Goal, +Pool0, -Pool) is det.
 
+goal_from(builtins, Context, Goal, Pool0, Pool) :-
+    !,
+    builtin_template(Template),
+    fill(Template, Context, Goal, Pool0, Pool).
 goal_from(Group, Context, Goal, Pool0, Pool) :-
     once(templates(Group, Templates)),
     random_member(Template, Templates),
@@ -55,6 +60,10 @@ hole(right, Context, Term) --> { Term = Context.right }.
 hole(new, _, Variable, Pool, [Variable|Pool]).
 hole(term, _, Term) --> random_term(2, Term).
 hole(list, _, List) --> random_list(List).
+hole(partial, Context, Term) -->
+    filled(Context, $one_of([[$term| $old], [$term, $term| $new], f($old, $new), $old- $old, m: $old]), Term).
+hole(group(Group), Context, Goal) --> goal_from(Group, Context, Goal).
+hole(det(Template), Context, $(Goal)) --> filled(Context, Template, Goal).
 hole(goal, Context, Goal) --> random_goal(Context, Goal).
 hole(out, Context, Term) -->
     { weighted([60-new, 20-old, 20-term], Hole) },

@@ -9,13 +9,23 @@ So code that runs under a tight limit inherits from this module instead.
 :- use_module(library(aggregate)).
 :- use_module(library(apply)).
 :- use_module(library(assoc)).
+:- use_module(library(backcomp), [string_to_atom/2]).
 :- use_module(library(clpfd)).
+:- use_module(library(debug)).
 :- use_module(library(dif)).
+:- use_module(library(error)).
+:- use_module(library(gensym)).
+:- use_module(library(listing)).
 :- use_module(library(lists)).
 :- use_module(library(ordsets)).
 :- use_module(library(pairs)).
+:- use_module(library(pure_input)).
+:- use_module(library(random)).
 :- use_module(library(rbtrees)).
+:- use_module(library(readutil)).
 :- use_module(library(solution_sequences)).
+:- use_module(library(time)).
+:- use_module(library(varnumbers)).
 :- use_module(library(when)).
 :- use_module(library(yall)).
 

@@ -1,11 +1,9 @@
-:- module(fuzz_programs, [random_case/3, admissible/1, clause_head/2]).
+:- module(fuzz_programs, [random_case/3, admissible/2, clause_head/2]).
 
 /** <module> Random programs
 
 A case is case(Setting, Lower, Upper, Queries). Upper is the clauses of the
-sound module and Lower those of a module that it imports. Setting is
-setting(How, LowerIs, Options): How is `directive` or `load_sound`, and
-LowerIs is `sound` or `plain`.
+sound module and Lower those of a module that it imports. settings.pl describes Setting.
 
 A predicate calls earlier ones, and itself only on a smaller first argument.
 Each program draws on a few features only, so that each feature is met densely.
@@ -17,33 +15,39 @@ Each program draws on a few features only, so that each feature is met densely.
 :- use_module(library(random)).
 :- use_module(library(readutil)).
 :- use_module(goals).
+:- use_module(oracle).
 :- use_module(queries).
+:- use_module(settings).
 :- use_module(templates).
 :- use_module(terms).
 :- use_module(trial).
 
 :- dynamic support/2.                   % Name, Term
 
-%!  random_case(+Seed, +QueryCount, -Case) is det.
+%!  random_case(+Settings, +Seed, -Case) is det.
 
-random_case(Seed, QueryCount, case(setting(How, LowerIs, Options), Lower, Upper, Queries)) :-
+random_case(Settings, Seed, case(Setting, Lower, Upper, Queries)) :-
     set_random(seed(Seed)),
+    repeat,
     forget_clauses,
     abolish_all_tables,
-    random_features(Features),
+    random_features(Drawn),
+    subtract(Drawn, Settings.without, Features),
     random_between(3, 7, Count),
     numlist(1, Count, Indices),
     random_member(Marks, [0.0, 0.3, 0.6]),
-    foldl(predicate(Features, Marks), Indices, Predicates, [], Callees),
+    ( memberchk(compiler_faults, Settings.without) -> Shapes = avoided ; Shapes = any ),
+    foldl(predicate(Features, Marks, Shapes), Indices, Predicates, [], Callees),
     layout(Features, Predicates, Lower, Upper),
-    random_member(How, [directive, load_sound]),
-    weighted([70-sound, 30-plain], LowerIs),
-    random_options(Callees, Predicates, Options),
+    findall(entry(Head), ( member(Callee, Callees), maybe(0.2), random_entry(Callee, Head) ), Entries),
+    ( drops_errors(Predicates) -> MayRaise = false ; MayRaise = true ),
+    random_setting(Settings, MayRaise, Entries, Setting),
+    Setting = setting(_, LowerIs, _, _),
     (   LowerIs == plain
     ->  exclude(defined_in(Lower), Callees, Sound)
     ;   Sound = Callees
     ),
-    random_queries(Sound, Features, QueryCount, Queries),
+    random_queries(Sound, Features, Settings.queries, Queries),
     !.
 
 defined_in(Terms, callee(Name, _, _)) :-
@@ -52,29 +56,20 @@ defined_in(Terms, callee(Name, _, _)) :-
     functor(Head, Name, _).
 
 random_features(Features) :-
-    findall(Feature, ( transparent_feature(Feature), maybe(0.2) ), Transparent),
-    (   maybe(0.6)
-    ->  Opaque = []
-    ;   findall(Feature, opaque_feature(Feature), All),
-        random_member(First, All),
-        findall(Feature, ( member(Feature, All), ( Feature == First -> true ; maybe(0.15) ) ), Opaque)
-    ),
-    (   maybe(0.3)
-    ->  Features = [aliasing|Transparent]
-    ;   append(Transparent, Opaque, Features)
-    ).
-
-random_options(Callees, Predicates, Options) :-
-    (   maybe(0.15),
-        \+ reaches_memberchk(Predicates)
-    ->  OnCycle = [on_cycle(error)]
-    ;   OnCycle = []
-    ),
-    findall(entry(Head), ( member(Callee, Callees), maybe(0.2), random_entry(Callee, Head) ), Entries),
-    append(OnCycle, Entries, Options).
+    findall(Feature, ( transparent_feature(Feature), maybe(0.16) ), Transparent),
+    findall(Feature, opaque_feature(Feature), All),
+    random_member(First, All),
+    findall(Feature, ( member(Feature, All), ( Feature == First -> true ; maybe(0.08) ) ), Opaque),
+    findall(Feature, ( member(Feature-Chance, [compiler_faults-0.1, late_waking-0.3]), maybe(Chance) ), Others),
+    weighted([ 20-[[aliasing], Transparent], 20-[Transparent], 25-[Transparent, Opaque],
+               12-[[crossing], Transparent], 8-[[crossing], Opaque],
+               10-[[builtins, builtins]], 5-[[builtins, builtins], Opaque] ],
+             Lists),
+    append(Lists, Main),
+    append(Main, Others, Features).
 
 % With the flag at `error`, memberchk/2 drops the exception if a later element matches.
-reaches_memberchk(Predicates) :-
+drops_errors(Predicates) :-
     sub_term(Goal, Predicates),
     compound(Goal),
     functor(Goal, Name, _),
@@ -90,10 +85,10 @@ random_entry(Callee, Head) :-
 random_mode(Mode) :-
     weighted([25-ground, 40-fresh, 20-linear, 15-any], Mode).
 
-predicate(Features, Marks, Index, Terms, Callees, [Callee|Callees]) :-
-    findall(Group, ( member(Group, Features), templates(Group, _), between(1, 3, _) ), Optional),
+predicate(Features, Marks, Shapes, Index, Terms, Callees, [Callee|Callees]) :-
+    findall(Group, ( member(Group, Features), ( Group == builtins -> true ; templates(Group, _) ), between(1, 3, _) ), Optional),
     usual_groups(Features, Optional, Groups),
-    Context = context{groups:Groups, callees:Callees, depth:2, marks:Marks},
+    Context = context{groups:Groups, callees:Callees, depth:2, marks:Marks, shapes:Shapes},
     findall(Kind, ( member(Kind, [grammar, single_sided]), memberchk(Kind, Features), between(1, 3, _) ), Special),
     random_member(Kind, [plain, plain, plain, plain, counted, listwise|Special]),
     weighted([12-0, 10-1, 35-2, 30-3, 13-4], Arity),
@@ -106,6 +101,8 @@ predicate(Features, Marks, Index, Terms, Callees, [Callee|Callees]) :-
     ).
 
 usual_groups([aliasing|_], Optional, [aliasing, aliasing, aliasing, aliasing, aliasing, calls|Optional]) :-
+    !.
+usual_groups([crossing|_], Optional, [crossing, crossing, unification, unification, aliasing, calls|Optional]) :-
     !.
 usual_groups(_, Optional,
              [unification, unification, unification, calls, calls, calls, control, control, tests|Optional]).
@@ -143,7 +140,9 @@ new_clause(Generator, Clause) :-
     repeat,
     copy_term(Generator, Fresh),
     once(call(Fresh, Clause)),
-    admissible(Clause),
+    functor(Generator, _, Last),
+    arg(Last, Generator, Context),
+    admissible(Context.shapes, Clause),
     !,
     learn_clause(Clause).
 
@@ -215,7 +214,12 @@ body(Head, Recursion, Context, Body) :-
     ->  Ending = [cycle, cycle, cycle]
     ;   weighted([25-[], 25-[cycle], 15-[probe], 20-[cycle, probe], 15-[cycle, cycle, probe]], Ending)
     ),
-    append(Middle, Ending, Steps),
+    (   memberchk(compiler_faults, Context.groups)
+    ->  weighted([30-[from(faulty_opening)], 70-[]], First),
+        weighted([30-[from(faulty_ending)], 70-[]], Last)
+    ;   First-Last = []-[]
+    ),
+    append([First, Middle, Ending, Last], Steps),
     foldl(step(Head, Given, Context), Steps, [], Goals),
     conjunction(Goals, Body).
 
@@ -249,6 +253,8 @@ step_goal(ordinary, Context, Prefix, Pool, Goal) :-
     succeeding(random_goal(Context), Prefix, Pool, Goal).
 step_goal(recursive(callee(Name, _, Arity), Smaller), Context, Prefix, Pool, Goal) :-
     succeeding(recursive_call(Name, Arity, Smaller, Context), Prefix, Pool, Goal).
+step_goal(from(Group), Context, _, Pool, Goal) :-
+    goal_from(Group, Context, Goal, Pool, _).
 step_goal(probe, Context, _, Pool, Goal) :-
     goal_from(probes, Context, Goal, Pool, _).
 step_goal(cycle, Context, Prefix, Pool, Goal) :-
@@ -272,21 +278,14 @@ succeeding(Generator, Prefix, Pool, Goal) :-
     ),
     !.
 
-%!  admissible(+Clause) is semidet.
+%!  admissible(+Shapes, +Clause) is semidet.
 %
-%   Clause has neither shape that SWI-Prolog's compiler gets wrong, and suits the oracle.
+%   If Shapes is `avoided`, Clause has none that the compiler gets wrong whoever calls it.
 
-admissible(Clause) :-
+admissible(any, _).
+admissible(avoided, Clause) :-
     \+ vacuous_unification(Clause),
-    \+ delays_clause_lookup(Clause),
-    \+ entangled_leading_unifications(Clause).
-
-% The oracle rewrites clause/2, which would show in residual goals.
-delays_clause_lookup(Clause) :-
-    sub_term(Delay, Clause),
-    ( subsumes_term(freeze(_, _), Delay) ; subsumes_term(when(_, _), Delay) ),
-    sub_term(Goal, Delay),
-    subsumes_term(clause(_, _), Goal).
+    \+ linked_opening(Clause).
 
 vacuous_unification(Clause) :-
     sub_term(Goal, Clause),
@@ -299,27 +298,14 @@ vacuous_unification(Clause) :-
         occurrences_of_var(Side, Clause, 1)
     ).
 
-entangled_leading_unifications((Head --> Body)) :-
+linked_opening((Head --> Body)) :-
     catch(dcg_translate_rule((Head --> Body), Clause), error(_, _), fail),
-    entangled_leading_unifications(Clause).
-entangled_leading_unifications((Head, Guard => _)) :-
-    entangled_leading_unifications((Head :- Guard)).
-entangled_leading_unifications((Head :- Body)) :-
-    compound(Head),
-    phrase(conjuncts(Body), Goals),
-    leading_unifications(Goals, Leading),
-    select(A = B, Leading, Others),
-    arg(_, Head, Argument),
-    var(Argument),
-    ( Argument == A ; Argument == B ),
-    contains_var(Argument, Others).
-
-leading_unifications([Goal|Goals], Leading) :-
-    nonvar(Goal),
-    ( Goal = (_ = _) -> Leading = [Goal|Rest] ; Goal == true, Leading = Rest ),
-    !,
-    leading_unifications(Goals, Rest).
-leading_unifications(_, []).
+    linked_opening(Clause).
+linked_opening((Head, Guard => _)) :-
+    linked_opening((Head :- Guard)).
+linked_opening((Head :- Body)) :-
+    moved_unifications(Head, Body, Moved, _),
+    loses_unification(Head, Moved).
 
 layout(Features, Predicates, Lower, Upper) :-
     append(Predicates, Generated),
@@ -337,9 +323,22 @@ layout(Features, Predicates, Lower, Upper) :-
 
 % Queries may name same/2.
 needed_support(Terms, Support) :-
-    findall(Name, ( sub_term(Part, [same|Terms]), callable(Part), functor(Part, Name, _) ), Names0),
-    sort(Names0, Names),
-    findall(Term, ( support(Name, Term), memberchk(Name, Names) ), Support).
+    findall(Name, ( sub_term(Part, [same|Terms]), callable(Part), named(Part, Name), once(support(Name, _)) ), All),
+    sort(All, Names),
+    findall(Term, ( support(Name, Term), memberchk(Name, Names) ), Direct),
+    (   sub_term(Part, Direct),
+        callable(Part),
+        named(Part, Missing),
+        \+ memberchk(Missing, Names),
+        support(Missing, _)
+    ->  needed_support([Missing|Names], Support)
+    ;   Support = Direct
+    ).
+
+named(this_module, attr_unify_hook) :-
+    !.
+named(Term, Name) :-
+    functor(Term, Name, _).
 
 %!  clause_head(+Term, -Head) is det.
 %

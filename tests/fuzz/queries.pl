@@ -43,24 +43,33 @@ general_call(callee(Name, Kind, Written), Goal, Arguments) :-
 
 random_queries(Callees, Features, Count, Queries) :-
     findall(query(false, [], Goal), ( member(Callee, Callees), general_call(Callee, Goal, _) ), General),
-    findall(model(Goal, Arguments, Values),
-            ( member(Callee, Callees),
-              between(1, 3, _),
-              general_call(Callee, Goal, Arguments),
-              Arguments \== [],
-              ( trial(Goal, Arguments, Values) -> true ; copy_term(Arguments, Values) ) ),
-            Models),
+    include(has_arguments, Callees, Modelled),
+    append([Modelled, Modelled, Modelled], Thrice),
+    maplist(model, Thrice, Models),
     findall(Query, ( between(1, Count, _), random_member(Model, Models), query(Model, Features, Query) ), Shaped),
     append(General, Shaped, All),
     findall(Query, distinct(Query, member(Query, All)), Queries).
 
-query(model(Goal, Arguments, Values), Features, query(Flag, Setup, Goal)) :-
+has_arguments(Callee) :-
+    general_call(Callee, _, [_|_]).
+
+model(Callee, model(Goal, Arguments, Values)) :-
+    general_call(Callee, Goal, Arguments),
+    ( trial(Goal, Arguments, Values) -> true ; copy_term(Arguments, Values) ).
+
+query(model(Call, Arguments, Values), Features, query(Flag, Setup, Goal)) :-
     weighted([50-independent, 35-sharing, 15-cycle], Style),
     arguments(Style, Values, Arguments),
     weighted([92-false, 4-true, 4-error], Flag),
     term_variables(Arguments, Pool),
-    findall(Kind, setup_kind(Features, Kind), Kinds),
-    foldl(setup, Kinds, Setup, Pool, _).
+    (   memberchk(late_waking, Features),
+        maybe(0.3)
+    ->  Setup = [],                     % the caller's own delayed goals would not be sound
+        Goal = (Call, fuzz_state:wake(Pool))
+    ;   findall(Kind, setup_kind(Features, Kind), Kinds),
+        foldl(setup, Kinds, Setup, Pool, _),
+        Goal = Call
+    ).
 
 arguments(independent, Values, Arguments) :-
     maplist(independent_argument, Values, Arguments).
@@ -108,7 +117,8 @@ linear_filler(Filler) :-
     weighted([40-_, 30-f(_, _), 15-g(_), 15-f(g(_), f(_, _))], Filler).
 
 setup_kind(Features, global) :-
-    (   memberchk(globals, Features)
+    (   member(Feature, [globals, hidden_globals, crossing]),
+        memberchk(Feature, Features)
     ->  maybe(0.6)
     ;   maybe(0.02)
     ).
@@ -116,7 +126,8 @@ setup_kind(_, attribute) :-
     maybe(0.12),
     ( true ; maybe(0.3) ).
 
-setup(global, b_setval(fuzz_shared, Term), Pool0, Pool) :-
+setup(global, b_setval(Name, Term), Pool0, Pool) :-
+    weighted([65-fuzz_shared, 35-'$fuzz_shared'], Name),
     random_term(1, Term, Pool0, Pool).
 setup(attribute, Goal, Pool0, Pool) :-
     random_variable(Variable, Pool0, Pool1),

@@ -12,10 +12,11 @@
 %   Writes the sound program, with what was run and seen in comments.
 
 write_report(Out, Seed, Case, mismatch(Kind, _, Expected, Seen)) :-
-    Case = case(setting(How, LowerIs, Options), Lower, _, Queries),
+    Case = case(setting(How, LowerIs, Options, Harness), Lower, _, Queries),
     format(Out, "% Mismatch of kind `~w` from program seed ~w, loaded by ~w with ~q.~n", [Kind, Seed, How, Options]),
+    comment(Out, 'With: ', Harness),
     forall(member(Query, Queries), comment(Out, 'Ran:  ', Query)),
-    comment(Out, 'Flag: ', Expected),
+    comment(Out, 'Right:', Expected),
     comment(Out, 'Sound:', Seen),
     nl(Out),
     write_source(Out, sound, Case, upper-mismatch),

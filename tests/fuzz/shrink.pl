@@ -11,6 +11,7 @@ makes the case smaller, so shrinking ends.
 :- use_module(library(solution_sequences)).
 :- use_module(compare).
 :- use_module(programs).
+:- use_module(settings).
 
 %!  shrink(+Subject, +Case0, +Mismatch0, -Case, -Mismatch) is det.
 %
@@ -41,9 +42,10 @@ pass(Subject, Deadline, Index, Step, Case0-Mismatch0, Result) :-
     ).
 
 still_mismatches(Subject, Case, mismatch(Kind, _, _, _), Mismatch) :-
-    Case = case(_, Lower, Upper, _),
-    maplist(admissible, Lower),
-    maplist(admissible, Upper),
+    Case = case(Setting, Lower, Upper, _),
+    ( avoids_compiler_faults(Setting) -> Shapes = avoided ; Shapes = any ),
+    maplist(admissible(Shapes), Lower),
+    maplist(admissible(Shapes), Upper),
     check_case(Subject, Case, _, Mismatch),
     Mismatch = mismatch(Kind, _, Expected, _),
     Expected \= trace(_, raised(existence_error(procedure, _)), _, _).
@@ -60,11 +62,11 @@ smaller(queries, mismatch(_, Query, _, _), case(Setting, Lower, Upper, Queries0)
 smaller(setting, _, case(Setting, Lower, Upper0, Queries), case(Setting, [], Upper, Queries)) :-
     Lower \== [],
     append(Lower, Upper0, Upper).
-smaller(setting, _, case(setting(How, LowerIs, Options0), Lower, Upper, Queries),
-        case(setting(How, LowerIs, Options), Lower, Upper, Queries)) :-
+smaller(setting, _, case(setting(How, LowerIs, Options0, Harness), Lower, Upper, Queries),
+        case(setting(How, LowerIs, Options, Harness), Lower, Upper, Queries)) :-
     select(_, Options0, Options).
-smaller(setting, _, case(setting(load_sound, LowerIs, Options), Lower, Upper, Queries),
-        case(setting(directive, LowerIs, Options), Lower, Upper, Queries)).
+smaller(setting, _, case(setting(load_sound, LowerIs, Options, Harness), Lower, Upper, Queries),
+        case(setting(directive, LowerIs, Options, Harness), Lower, Upper, Queries)).
 smaller(Step, _, case(Setting, Lower0, Upper0, Queries0), case(Setting, Lower, Upper, Queries)) :-
     (   smaller_part(Step, Upper0, Upper), Lower-Queries = Lower0-Queries0
     ;   smaller_part(Step, Lower0, Lower), Upper-Queries = Upper0-Queries0
@@ -144,6 +146,7 @@ smaller_query(query(Flag, Setup, Goal0), query(Flag, Setup, Goal)) :-
 % Replaces one piece of data by a part of it or by a new variable.
 smaller_arguments(Term0, Term) :-
     compound(Term0),
+    \+ is_dict(Term0),
     arg(Position, Term0, Argument0),
     nonvar(Argument0),
     (   is_data(Argument0),

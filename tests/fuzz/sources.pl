@@ -7,8 +7,8 @@ A case is loaded in several roles, each into modules of its own:
 | Role | Loaded as |
 | --- | --- |
 | `sound` | the pack's user would |
-| `oracle` | plain Prolog, to be run under the flag |
-| `whole_heads` | likewise, with each head unified in one step |
+| `oracle` | data for the interpreter |
+| `flag` | plain Prolog under the flag, standing in for `sound`, to test the interpreter |
 | `unchecked` | plain Prolog standing in for `sound`, to show that the fuzzer can fail |
 */
 
@@ -20,27 +20,52 @@ A case is loaded in several roles, each into modules of its own:
 :- use_module(library(terms)).
 :- use_module(library(safe_unify)).
 :- use_module(libraries).
+:- use_module(oracle).
 :- use_module(programs).
 
 :- meta_predicate with_loaded(+, +, -, 0).
 :- dynamic loading/0, complaint/1.
+:- create_prolog_flag(safe_unify_choices, timed, [type(atom), keep(true)]).
 
 %!  with_loaded(+Role, +Case, -Loaded, :Goal) is semidet.
 %
-%   Loaded is loaded(Module, Databases, Complaints), where Databases suits
-%   reset_state/1 and Complaints lists the errors that loading printed.
+%   Loaded is loaded(Module, Databases, Flag, Complaints). Databases suits reset_state/1,
+%   Flag is the value of `occurs_check` that queries need or else `any`, and Complaints
+%   lists what went wrong in loading.
 
-with_loaded(Role, Case, loaded(Module, Databases, Complaints), Goal) :-
+with_loaded(Role, Case, loaded(Module, Databases, Flag, Complaints), Goal) :-
     gensym(fuzzed_, Module),
     tmp_file(fuzz, Folder),
     setup_call_cleanup(
         make_directory(Folder),
         ( write_files(Role, Case, Folder, Module, Files),
-          complaints(load(Role, Case, Files), Complaints),
+          complaints(load_and_reset_flag(Role, Case, Files, Flag), Complaints),
           databases(Case, Module, Databases),
           once(Goal),
-          maplist(unload_file, Files) ),
+          maplist(unload_file, Files),
+          forall(part(Case, Module, _, Name), forget_program(Name)) ),
         delete_directory_and_contents(Folder)).
+
+load_and_reset_flag(Role, Case, Files, Flag) :-
+    Case = case(setting(_, _, Options, Harness), _, _, _),
+    memberchk(choices(Choices), Harness),
+    set_prolog_flag(safe_unify_choices, Choices),
+    call_cleanup(( once(load(Role, Case, Files)), current_prolog_flag(occurs_check, Left) ),
+                 set_prolog_flag(occurs_check, false)),
+    (   (   memberchk(on_cycle(error), Options)
+        ;   memberchk(on_cycle(warn), Options), Left == error   % either value may stand for `warn`
+        )
+    ->  Meant = error
+    ;   Meant = true
+    ),
+    (   Role == sound,
+        memberchk(scope(global), Options)
+    ->  Flag = Meant,
+        Expected = Meant
+    ;   ( Role == flag -> Flag = Meant ; Flag = any ),
+        Expected = false
+    ),
+    ( Left == Expected -> true ; assertz(complaint(flag_after_loading(Left))) ).
 
 write_files(Role, Case, Folder, Module, Files) :-
     findall(File,
@@ -70,9 +95,14 @@ write_source(Out, Role, Case, Part-Module) :-
     findall(Functor/Arity, ( member(Term, Terms), clause_head(Term, Head), functor(Head, Functor, Arity) ), All),
     sort(All, Exports),
     findall((:- Directive), directive(Role, Part, Setting, Case, Module, Directive), Directives),
-    maplist(in_role(Role), Terms, Clauses),
+    once(part(Case, Module, _, SupportModule)),
+    maplist(mapsubterms(own_module(SupportModule)), Terms, Placed),
+    in_role(Role, Name, Exports, Placed, Clauses),
     append([[(:- module(Name, Exports))], Directives, Clauses], Source),
     forall(member(Term, Source), write_clause(Out, Term)).
+
+own_module(Module, Term, Module) :-
+    Term == this_module.
 
 %!  write_clause(+Out, +Term) is det.
 %
@@ -99,7 +129,7 @@ directive(_, _, _, case(_, Lower, Upper, _), _, use_module(library(clpfd))) :-
            memberchk(Name, [in, ins, label, #=, #\=, #>]) )).
 directive(_, upper, _, Case, Module, use_module(Name)) :-
     part(Case, Module, lower, Name).
-directive(sound, Part, setting(directive, LowerIs, Options), Case, _, Directive) :-
+directive(sound, Part, setting(directive, LowerIs, Options, _), Case, _, Directive) :-
     ( Part == upper -> true ; LowerIs == sound ),
     part_options(Part, Case, Options, Own),
     member(Directive, [use_module(library(safe_unify)), sound_unification(Own)]).
@@ -111,40 +141,37 @@ part_options(Part, case(_, Lower, Upper, _), Options, Own) :-
     ).
 
 concerns(_, on_cycle(_)).
+concerns(_, scope(_)).
 concerns(Terms, entry(Entry)) :-
     functor(Entry, Name, Arity),
     once(( member(Term, Terms), clause_head(Term, Head), functor(Head, Name, Arity) )).
 
-in_role(sound, Term, Term).
-in_role(unchecked, Term, Term).
-in_role(oracle, Term, Clause) :-
-    mapsubterms(checked_clause_call, Term, Clause).
-in_role(whole_heads, Term, Clause) :-
-    in_role(oracle, Term, Checked),
-    whole_head(Checked, Clause).
+in_role(sound, _, _, Terms, Terms).
+in_role(unchecked, _, _, Terms, Terms).
+in_role(flag, _, _, Terms, Source) :-
+    sound_clause_terms(Own),
+    append(Own, Terms, Source).
+in_role(oracle, Module, Indicators, Terms, Source) :-
+    sound_clause_terms(Own),
+    partition(is_interpreted(Terms), Terms, Clauses, Others),
+    findall(Head,
+            ( member(Name/Arity, Indicators),
+              functor(Head, Name, Arity),
+              \+ \+ ( member(Clause, Clauses), clause_head(Clause, Head) ) ),
+            Heads),
+    oracle_terms(Module, Heads, Stubs),
+    findall((:- fuzz_oracle:learn(Clause)), member(Clause, Clauses), Lessons),
+    append([Own, Others, Stubs, Lessons], Source).
 
-% clause/2 ignores the flag, so the oracle unifies after it.
-checked_clause_call(Goal, ( clause(fact(A, B), Body), fact(A, B)-Body = Head-true )) :-
-    subsumes_term(clause(_, true), Goal),
-    arg(1, Goal, Head).
-
-whole_head((Left --> Body), Clause) :-
-    !,
-    dcg_translate_rule((Left --> Body), Translated),
-    whole_head(Translated, Clause).
-whole_head(Term, Term) :-
-    ( Term = (:- _) ; Term = (_ => _) ; clause_head(Term, fact(_, _)) ),
-    !.
-whole_head((Head :- Body), (General :- call(=, General, Head), Body)) :-
-    !,
+is_interpreted(Terms, Term) :-
+    Term \= (:- _),
+    clause_head(Term, Head),
     functor(Head, Name, Arity),
-    functor(General, Name, Arity).
-whole_head(Fact, Clause) :-
-    whole_head((Fact :- true), Clause).
+    \+ memberchk((:- dynamic(Name/Arity)), Terms).
 
 load(sound, Case, Files) :-
     !,
-    Case = case(setting(How, LowerIs, Options), _, _, _),
+    Case = case(setting(How, LowerIs, Options, _), _, _, _),
     last(Files, Upper),
     (   Files = [Lower, _],
         LowerIs == plain
@@ -185,6 +212,9 @@ databases(case(_, Lower, Upper, _), Module, Databases) :-
 
 :- multifile user:message_hook/3.
 
+user:message_hook(safe_unify(_), Kind, _) :-
+    Kind \== error,
+    nb_current(fuzz_observing, true).
 % Generated code is full of singletons and of unifications that cannot succeed.
 user:message_hook(Message, Kind, _) :-
     loading,

@@ -1,6 +1,7 @@
 % Predicates that generated programs call. A program gets a copy of those that it names.
 
 :- dynamic fact/2.
+:- dynamic item/2.
 :- dynamic stored_rule/2.
 :- table turned/2.
 :- meta_predicate twice(2, ?, ?).
@@ -49,3 +50,45 @@ fact(_, a).
 
 stored_rule(X, Y) :- X = g(Y).
 stored_rule(X, Y) :- Y = X.
+
+% Facts without a repeated variable, until a query adds others.
+item(a, _).
+item(g(_), f(_, _)).
+
+% With the same variable second and last, this has only a cyclic solution.
+apart(_, X, _, g(X)).
+
+box(g(a)).
+
+boxed_dict(Dict) :- dict_create(Dict, t, [a-a]).
+
+% For goals that are built at run time: they keep a term, and bind it later.
+keep(Term) :- b_setval(fuzz_shared, Term).
+
+stir(Term) :- b_getval(fuzz_shared, Kept), ignore(( leaf(Kept, Leaf), leaf(Term, Leaf) )).
+
+tie(_) :- b_getval(fuzz_shared, Kept), ignore(( term_variables(Kept, [X, Y|_]), X = g(Y) )).
+
+% The module `this_module` stands for the one that holds these clauses.
+watch(Variable, Term) :- ( var(Variable) -> put_attr(Variable, this_module, bound_to(Term)) ; true ).
+
+lazy(Items, List) :- put_attr(List, this_module, lazy(Items)).
+
+attr_unify_hook(bound_to(Term), Value) :- ( var(Value) -> true ; Term = g(Value) ).
+attr_unify_hook(lazy([]), Value) :- Value = [].
+attr_unify_hook(lazy([Item|Items]), Value) :- lazy(Items, Tail), Value = [Item|Tail].
+
+items([]) --> [].
+items([X|Xs]) --> [X], items(Xs).
+
+twins(0) --> [].
+twins(s(N)) --> [X], twins(N), [X].
+
+nested(0, X) --> [X].
+nested(s(N), f(X, Y)) --> nested(N, X), ( [Y] ; { Y = X } ).
+
+chain([], Term, Term).
+chain([X|Xs], Term0, Term) :- chain(Xs, f(X, Term0), Term).
+
+bind_each([], _).
+bind_each([X|Xs], Term) :- ignore(X = g(Term)), bind_each(Xs, Term).

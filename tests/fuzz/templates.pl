@@ -1,4 +1,4 @@
-:- module(fuzz_templates, [templates/2, transparent_feature/1, opaque_feature/1]).
+:- module(fuzz_templates, [templates/2, feature/1, transparent_feature/1, opaque_feature/1]).
 
 /** <module> The goals that generated programs are made of
 
@@ -10,7 +10,10 @@
 | `$term` | any term |
 | `$out` | mostly a new variable, else any term |
 | `$list` | a proper list of terms |
+| `$partial` | a partial list, or another term with an open end |
 | `$goal` | a goal |
+| `$group(Name)` | a goal from that group |
+| `$det(Goal)` | `$(Goal)` |
 | `$call` | a call of an earlier predicate |
 | `$nonterminal` | a call of an earlier grammar rule |
 | `$closure(N)` | a goal that lacks N arguments |
@@ -22,20 +25,32 @@ or build a cyclic term by destructive update: the contract covers neither.
 
 :- use_module(library(lists)).
 
+%!  feature(?Feature) is nondet.
+%
+%   What `--without` can leave out.
+
+feature(Feature) :-
+    (   transparent_feature(Feature)
+    ;   opaque_feature(Feature)
+    ;   member(Feature, [compiler_faults, late_waking])
+    ).
+
 %!  transparent_feature(?Feature) is nondet.
 %
 %   Groups of goals that an analysis can see through.
 
 transparent_feature(Feature) :-
     member(Feature, [ inspection, copying, collecting, library, closures, exceptions, database,
-                      grammar, single_sided, tabling, modules ]).
+                      grammar, single_sided, tabling, modules, loops, builtins, catchers, records ]).
 
 %!  opaque_feature(?Feature) is nondet.
 %
 %   Groups of goals after which little is known, so that most checks stay.
 
 opaque_feature(Feature) :-
-    member(Feature, [coroutines, globals, destructive, unknown_goals, dynamic_rules, constraints]).
+    member(Feature, [ coroutines, globals, destructive, unknown_goals, dynamic_rules, constraints,
+                      own_attributes, lazy_lists, hidden_globals, updating_loops, stored_attributes,
+                      thrown_attributes, growing_facts, cleanup, late_cleanup ]).
 
 %!  templates(?Group, ?Templates) is nondet.
 
@@ -94,7 +109,7 @@ templates(collecting,
       findall($term, $goal, $out, $term), findall(f($old, $old), true, [f($out, $out)]),
       bagof($term, $goal, $out), bagof($old, $call, [$out|_]), bagof($term, $old^ $call, $out),
       setof($one_of([a, 1]), $call, $out), aggregate_all(count, $goal, $out),
-      aggregate_all(bag($term), $goal, $out), findnsols(2, $term, $call, $out) ]).
+      aggregate_all(bag($term), $goal, $out), once(findnsols(2, $term, $call, $out)) ]).
 templates(library,
     [ member($out, $list), member($term, $list), memberchk($term, $list), append($list, $term, $out),
       append($new, $out, $list), append([$list, $list], $out), select($out, $list, $out),
@@ -149,8 +164,83 @@ templates(destructive,
        $one_of([setarg(1, Box, Value), overwrite(Box, Value)])),
       (Holder = g(same), (overwrite(Holder, wrap) ; true), Holder = g(Closure), call(Closure, $term, $out)),
       (Cell = g(a), nb_setarg(1, Cell, f(X, X))) ]).
+templates(hidden_globals,
+    [ b_setval('$fuzz_shared', $term), b_getval('$fuzz_shared', $out), (b_getval('$fuzz_shared', X), leaf(X, $out)),
+      nb_setval('$fuzz_copied', f($term, $term)), nb_getval('$fuzz_copied', $out),
+      (nb_getval('$fuzz_copied', f($out, _)), nb_getval('$fuzz_copied', f($out, _))),
+      (b_setval('$fuzz_shared', $old), $group(opaque), b_getval('$fuzz_shared', $out)) ]).
+% A box gets compounds only: whom the update of an unbound argument reaches depends on addresses.
+templates(updating_loops,
+    [ (box(A), forall($goal, nb_setarg(1, A, f($term, $term))), A = g($out)),
+      (box(B), \+ \+ ($goal, nb_setarg(1, B, f(X, X))), B = g(f($out, $out))),
+      (box(C), (member(Y, $list), arg(1, C, Old), nb_setarg(1, C, f(Y, Old)), fail ; C = g($out))),
+      (box(D), Alias = f(D, a), \+ (nb_setarg(1, D, f(Z, Z)), fail), Alias = f(g(f($out, $out)), _)),
+      (box(E), forall(member(W, $list), (setarg(1, E, g(W)), E = g(g(V)), ignore(V = $term))), E = $out),
+      (box(F), ($goal, setarg(1, F, f($old, $old)), F = g(f(P, Q)), ignore(P = g(Q)), write(y), fail ; F = $out)),
+      (box(G), copy_term(f(G, _), f(Copy, _)), nb_setarg(1, Copy, f(R, R)), G = g($out)) ]).
+templates(own_attributes,
+    [ watch($old, $term), watch($old, $old), (watch(X, $old), $goal, X = $term), (watch(Y, $term), same(Y, $term)),
+      (watch(A, $old), watch(B, $old), $old = f(A, B)), (watch(C, $old), copy_term(f(C, $old), f($term, $out))) ]).
+templates(lazy_lists,
+    [ lazy($list, $new), (lazy($list, A), A = [$out| $out]), (lazy($list, B), phrase(items($out), B, $out)),
+      (lazy($list, C), phrase($nonterminal, C, $out)), (lazy([$term, $term], D), phrase(twins(s(0)), D)),
+      (lazy($list, E), join(E, $term, $out)), (lazy($list, F), phrase(nested(s(0), $out), F, $out)),
+      \+ \+ (stream_to_lazy_list(fuzz_text, G), phrase(items($out), G, $out), $goal) ]).
+templates(records,
+    [ recorda(fuzz_key, $term), recordz(fuzz_key, f($old, $old)), (recorded(fuzz_key, $out) ; true),
+      (recorda(fuzz_key, f(X, X)), recorded(fuzz_key, $term)), (recorda(fuzz_key, $term), recorded(fuzz_key, $out)) ]).
+templates(stored_attributes,
+    [ (\+ \+ (freeze(A, B = g(C)), perhaps_same(B, C), recorda(fuzz_key, f(A, B))), recorded(fuzz_key, f($out, $out))),
+      (freeze(D, $old = $term), recorda(fuzz_key, f(D, $old)), recorded(fuzz_key, f(a, $out))),
+      (recorded(fuzz_key, $term) ; true), (dif(E, a), nb_setval(fuzz_copied, g(E)), nb_getval(fuzz_copied, g($out))),
+      (findall(f(F, G), (freeze(F, G = g(H)), perhaps_same(G, H)), [_, I]), I = f($term, $out)) ]).
+templates(thrown_attributes,
+    [ (catch((freeze(A, B = g(C)), same(B, C), throw(ball(f(A, B)))), ball(D), true), D = f($term, $out)),
+      (catch(($group(coroutines), throw(ball(f($old, $old)))), ball(E), true), E = $term),
+      (catch((freeze(F, $old = $term), atom_length(f(F, $old), _)), error(type_error(_, G), _), true), G = $term) ]).
+% The catchers have variables of their own: SWI-Prolog 9 loses its way if one wakes a goal that fails.
+templates(catchers,
+    [ (catch(catch(throw(ball(f($term, $term))), ball(f(A, A)), write(inner)), ball(_), write(outer)), A = $out),
+      catch(catch(($goal, throw(ball(f(B, g(B))))), ball(f(C, C)), write(inner)), ball(_), write(outer)),
+      catch(catch((D = $term, throw(ball(f(E, E)))), ball(f(D, g(D))), write(inner)), ball(_), write(outer)) ]).
+% A handler writes between angles. Where it runs must not depend on indexing, hence once/1.
+templates(cleanup,
+    [ call_cleanup(once($goal), $group(handler)), setup_call_cleanup(once($goal), once($goal), $group(handler)),
+      (call_cleanup(($goal, fail), $group(handler)) ; true), once(call_cleanup((once($goal) ; true), $group(handler))),
+      catch(call_cleanup(($goal, throw(ball($term))), $group(handler)), ball(_), write(caught)) ]).
+templates(late_cleanup, [call_cleanup((once($goal) ; once($goal)), $group(handler))]).
+templates(handler,
+    [ (write(<), $group(probes), write(>)), (write(<), ignore($old = $term), write(>)),
+      (write(<), (same(X, g(X)) -> write(y) ; write(n)), write(>)) ]).
+templates(growing_facts,
+    [ item($term, $out), item($old, $old), (assertz(item(X, X)), item($old, $term)),
+      (item($out, $out), assertz((item(A, B) :- A = g(B))), item($old, $old)),
+      (asserta((item(C, D) :- same(C, f(D, _)))), $goal, item($old, $term)),
+      (member(E, $list), item(E, $out), asserta((item(F, G) :- G = g(F)))) ]).
+templates(loops,
+    [ chain($list, $term, $out), bind_each($list, $term), phrase(items($out), $list, $out),
+      phrase(items($list), $out, $out), phrase(twins(s(s(0))), $out, $out), phrase(twins(s(0)), $list, $out),
+      phrase(nested(s(s(0)), $out), $one_of([$list, $out]), $out) ]).
+% Goals that no analysis can name. The first ones see nothing, the last ones what was kept.
+templates(opaque,
+    [ (atom_concat(tr, ue, A), A), (atom_concat(same, '', B), call(B, $new, $new)),
+      (atom_concat(same, '', C), call(C, $term, $out)), (nb_getval(fuzz_closure, D), call(D, $old, $new)),
+      (atom_concat(perhaps_same, '', E), call(E, $old, $old)), (atom_concat(keep, '', F), call(F, $term)),
+      (atom_concat(keep, '', G), call(G, f($new, $new))), (atom_concat(freeze, '', H), call(H, $old, $old = $term)),
+      (atom_concat(stir, '', I), call(I, $old)), (atom_concat(tie, '', J), call(J, a)) ]).
+templates(crossing,
+    [ $group(opaque), $group(opaque), ($group(opaque), $group(unification)), ($group(opaque), $group(loops)),
+      ($group(opaque), $call, $group(opaque)), ($group(opaque), $new = f($new, $new), $old = $term),
+      (A = f(a, g(a)), $group(opaque), A = $term), (B = f(_, _), $group(opaque), B = f($term, $term)) ]).
+templates(compiler_faults,
+    [ $old = _, (X = X, $goal), ($old = f(Y, $new) ; Y \== a ; true), apart(a, $same_old, _, $same_old) ]).
+% The first and the last goals of a body, in the shapes that SWI-Prolog's compiler gets wrong.
+templates(faulty_opening, [($old = f($same_old, $new), $same_old = $one_of([g($old), a, $term]))]).
+templates(faulty_ending,
+    [ apart(a, $same_old, _, $same_old), (A = _, apart(a, A, _, A)), (B = B, apart(a, B, _, B)),
+      (($old = g(C) ; true), apart(a, C, _, C)), (\+ \+ perhaps_ground(D), apart(a, D, _, D)) ]).
 templates(unknown_goals,
-    [ (A = $call, call(A)), (B = $goal, B), (atom_string(Name, "same"), call(Name, $term, $out)),
+    [ $group(opaque), $group(opaque), (A = $call, call(A)), (B = $goal, B), (atom_string(Name, "same"), call(Name, $term, $out)),
       (C =.. [=, $old, $term], C), (either($call, true, D), call(D)), (E = $closure(1), call(E, $term)),
       apply(same, [$term, $out]) ]).
 templates(dynamic_rules,

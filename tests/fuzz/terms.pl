@@ -1,5 +1,6 @@
 :- module(fuzz_terms,
-          [ random_term/4, random_variable/3, random_list/3, skeleton/3, cyclic_equation/4, weighted/2 ]).
+          [ random_term/4, random_variable/3, random_list/3, skeleton/3, cyclic_equation/4, weighted/2,
+            is_handle/1 ]).
 
 /** <module> Random terms, and terms shaped to close a cycle
 
@@ -81,15 +82,25 @@ skeleton(Term, Skeleton, Holes) :-
 
 skeleton(_, Term, Term, Holes, Holes) :-
     atomic(Term),
+    \+ is_handle(Term),
     !.
 skeleton(Depth, Term, Hole, [Term-Hole|Holes], Holes) :-
-    ( var(Term) ; Depth =< 0 ; Term = '$VAR'(_) ),
+    ( \+ compound(Term) ; Depth =< 0 ; Term = '$VAR'(_) ; is_dict(Term) ),
     !.
 skeleton(Depth, Term, Skeleton, Holes0, Holes) :-
     Lower is Depth - 1,
     compound_name_arguments(Term, Name, Arguments),
     foldl(skeleton(Lower), Arguments, Parts, Holes0, Holes),
     compound_name_arguments(Skeleton, Name, Parts).
+
+%!  is_handle(@Term) is semidet.
+%
+%   Term is a stream, a reference or the like, which cannot be written and read back.
+
+is_handle(Term) :-
+    blob(Term, Type),
+    \+ atom(Term),
+    Type \== reserved_symbol.
 
 %!  cyclic_equation(+Variables, +Values, -Left, -Right) is semidet.
 %

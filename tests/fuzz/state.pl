@@ -1,0 +1,81 @@
+:- module(fuzz_state, [reset_state/1, open_streams/0, close_streams/0, global_values/1, records/1, with_flag/2]).
+
+/** <module> What a query can change besides its arguments, and what it finds around it */
+
+:- use_module(library(apply)).
+:- use_module(library(lists)).
+
+:- meta_predicate with_flag(+, 0).
+:- public wake/1.
+:- thread_local opened/1.
+
+% An attribute whose hook unifies, as the hooks of constraint libraries do.
+fuzz_attribute:attr_unify_hook(Value, Other) :-
+    (   var(Other)
+    ->  true
+    ;   Value = g(Other)
+    ->  write(hooked)
+    ;   true
+    ).
+
+% A caller wakes what a call has delayed. Binding to an atom needs no check.
+wake(Term) :-
+    term_variables(Term, Variables),
+    include(attvar, Variables, Attributed),
+    maplist(bind, Attributed).
+
+bind(Variable) :-
+    ignore(Variable = a).
+
+%!  with_flag(+Value, :Goal) is semidet.
+
+with_flag(Value, Goal) :-
+    current_prolog_flag(occurs_check, Old),
+    setup_call_cleanup(set_prolog_flag(occurs_check, Value), once(Goal), set_prolog_flag(occurs_check, Old)).
+
+%!  reset_state(+Databases) is det.
+%
+%   Clears what an earlier query left. Databases is a list of Module:Head-InitialClauses.
+
+reset_state(Databases) :-
+    forall(member((Module:Head)-Clauses, Databases),
+           ( retractall(Module:Head),
+             forall(member(Clause, Clauses), assertz(Module:Clause)) )),
+    forall(recorded(fuzz_key, _, Reference), erase(Reference)),
+    set_flag(fuzz_count, 0),
+    nb_setval(fuzz_closure, same),
+    nb_setval(fuzz_copied, g(_)),
+    nb_setval('$fuzz_copied', f(X, X)),
+    b_setval(fuzz_shared, f(_, _)),
+    b_setval('$fuzz_shared', f(_, _)).
+
+%!  global_values(-Values) is det.
+%!  records(-Terms) is det.
+
+global_values([A, B, C, D]) :-
+    b_getval(fuzz_shared, A),
+    b_getval('$fuzz_shared', B),
+    nb_getval(fuzz_copied, C),
+    nb_getval('$fuzz_copied', D).
+
+records(Terms) :-
+    findall(Plain, ( recorded(fuzz_key, Term), copy_term_nat(Term, Plain) ), Terms).
+
+%!  open_streams is det.
+%!  close_streams is det.
+%
+%   The streams that goals name. None leads out of the process.
+
+open_streams :-
+    open_string("f(A,g(A)). f(B,B). g(_). a.\nf(C,D).\n", In),
+    set_stream(In, alias(fuzz_in)),
+    open_null_stream(Out),
+    set_stream(Out, alias(fuzz_out)),
+    open_string("ab", Text),
+    set_stream(Text, alias(fuzz_text)),
+    set_input(In),
+    assertz(opened([In, Out, Text])).
+
+close_streams :-
+    set_input(user_input),
+    forall(( retract(opened(Streams)), member(Stream, Streams), is_stream(Stream) ), close(Stream)).
