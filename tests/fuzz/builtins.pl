@@ -40,7 +40,7 @@ template(varied(Sample), Template) :-
     Goal =.. [Name|Arguments],
     term_variables(Goal, Variables),
     foldl(perhaps_shared, Variables, Goal, Shared),
-    weighted([70-Shared, 30-(Shared -> true ; true)], Template).
+    weighted([60-Shared, 25-(Shared -> true ; true), 15-(atom($old) -> Shared ; true)], Template).
 
 perhaps_replaced(Argument, Replaced) :-
     (   var(Argument)
@@ -91,7 +91,9 @@ written([ nl(fuzz_out), flush_output(fuzz_out), close(fuzz_out), close(fuzz_out,
           writeln(fuzz_out, $term), write_canonical(fuzz_out, $term), print(fuzz_out, $term),
           write_term(fuzz_out, $term, [variable_names(['X'= $new])]), portray_clause(fuzz_out, f($term, $term)),
           with_output_to(string(_), portray_clause(f($term, $term))), format(fuzz_out, "~q", [$term]),
-          (set_stream(fuzz_out, encoding(octet)), put_byte(fuzz_out, 1)), with_output_to(string(_), put_byte(97)) ]).
+          (set_stream(fuzz_out, encoding(octet)), put_byte(fuzz_out, 1)),
+          \+ \+ (current_output(S), set_stream(fuzz_out, encoding(octet)), set_output(fuzz_out), put_byte(1),
+                 set_output(S)) ]).
 written(Templates) :-
     findall((set_input(fuzz_in), Goal),
             member(Goal, [ get_char($out), peek_char($out), get_code($out), peek_code($out), get0($out), get($out),
@@ -108,7 +110,8 @@ written([ get_char(fuzz_in, $out), peek_char(fuzz_in, $out), get_code(fuzz_in, $
           term_to_atom($term, 'f(A,A)'), term_string($term, "f(A,g(A))"), atom_to_term('f(A,B)', $term, [_= $out|_]) ]).
 written([ assert(fact($term, $term)), \+ \+ assert(fact($term, $term), _), \+ \+ asserta(fact($term, $term), _),
           \+ \+ (assertz(fact($term, $term), A), erase(A)), forall(clause(fact($term, $out), true, _), $goal),
-          \+ \+ recorda(fuzz_key, $term, _), \+ \+ recordz(fuzz_key, $term, _), forall(recorded(fuzz_key, $out, _), $goal) ]).
+          \+ \+ recorda(fuzz_key, $term, _), \+ \+ recordz(fuzz_key, $term, _),
+          forall(recorded(fuzz_key, $out, _), $goal) ]).
 written([ not($goal), $det(ignore($goal)), with_mutex(fuzz, $goal), offset(1, ($goal ; $goal)), call_nth($goal, $out),
           call_with_time_limit(60, $goal), catch_with_backtrace(($goal, throw(ball($term))), ball($out), write(caught)),
           call_dcg(([$term], [$term]), $out, $out), phrase([$term], $out), phrase(([$term] ; []), $out, $out),
@@ -116,20 +119,23 @@ written([ not($goal), $det(ignore($goal)), with_mutex(fuzz, $goal), offset(1, ($
           aggregate_all(max(1), $goal, $out), aggregate_all(sum(1), $goal, $out), aggregate_all(set(a), $goal, $out),
           must_be($one_of([any, nonvar, list, list(any), pair, callable, var]), $term),
           is_of_type($one_of([ground, atom, list_or_partial_list, oneof([a, $term])]), $term),
-          (B = $term, dict_pairs($out, t, [a-B, b- $term])), (dict_create(D, t, [a- $term]), dict_pairs(D, _, [_- $out])),
+          (B = $term, dict_pairs($out, t, [a-B, b- $term])),
+          (dict_create(D, t, [a- $term]), dict_pairs(D, _, [_- $out])),
           (dict_create(E, t, [a- $term]), '.'(E, a, $out)) ]).
 written([ '>>'([], $goal), '>>'([A], A = $term, $term), '>>'([B, C], B = g(C), $term, $out),
           '>>'([D], either(D), $term, $term, $out), '>>'([E, _, _, F], E = F, $term, a, a, $term),
           '>>'([G, _, _, _, G], true, $term, a, a, a, $term), '>>'([H, _, _, _, _], same(H), $term, a, a, a, a, $term),
           '>>'([I, _, _, _, _], either(I), $term, a, a, a, a, $term, $out) ]).
-written([ (Value = g($term), boxed_dict(A), $one_of([b_set_dict(a, A, Value), nb_set_dict(a, A, Value)]), get_dict(a, A, $out)),
+written([ (Value = g($term), boxed_dict(A), $one_of([b_set_dict(a, A, Value), nb_set_dict(a, A, Value)]),
+           get_dict(a, A, $out)),
           \+ \+ (boxed_dict(B), nb_link_dict(a, B, b), get_dict(a, B, $out)), (box(C), nb_linkarg(1, C, b), C = $out),
           \+ \+ (prolog_current_choice(D), ($goal ; true), prolog_cut_to(D), $goal),
           \+ \+ (reset((shift(ball($term)), $old = $term), ball($out), E), call(E), $goal) ]).
 written(Templates) :-
     findall((ins([X, Y], '..'(0, 1)), Goal, $old = $one_of([X, f(X, Y), f(Y, $term)])),
-            member(Goal, [ '#<'(X, Y), '#=<'(X, Y), '#>='(X, Y), labeling([ff], [X]), indomain(X), all_different([X, Y]),
-                           all_distinct([X, Y]), sum([X], '#=', Y), scalar_product([1], [X], '#=', Y), '#\\'(X),
+            member(Goal, [ '#<'(X, Y), '#=<'(X, Y), '#>='(X, Y), labeling([ff], [X]), indomain(X),
+                           all_different([X, Y]), all_distinct([X, Y]), sum([X], '#=', Y),
+                           scalar_product([1], [X], '#=', Y), '#\\'(X),
                            '#<==>'(X, Y), '#==>'(X, Y), '#<=='(X, Y), '#\\/'(X, Y), '#/\\'(X, Y), '#\\'(X, Y),
                            clpfd:clpfd_equal(X, Y), clpfd:clpfd_geq(X, Y), clpfd:clpfd_in(X, '..'(1, 2)) ]),
             Templates).

@@ -59,20 +59,40 @@ observe(Who, loaded(Module, Databases, _, _), Flag, Query, trace(Answers, Ending
     setup_call_cleanup(
         begin(Who),
         with_output_to(string(Written),
-                       with_flag(Flag, ending(Who, Flag, run(Module, Databases, Setup, Goal), Log, Ending))),
+                       with_flag(Flag, ending(Who, Flag, run(Module, Databases, Setup, Goal), Log, Ended))),
         end),
     Log = log(Reversed),
     reverse(Reversed, Answers),
     without_addresses(Written, Output),
-    database(Databases, Database).
+    (   within_limit(Who, database(Databases, Database))
+    ->  Ending = Ended
+    ;   Ending-Database = runaway-[]
+    ).
+
+% A term whose parts are shared can be too large to walk.
+within_limit(Who, Goal) :-
+    inference_limit(Who, Limit),
+    call_with_inference_limit(once(Goal), Limit, Result),
+    Result \== inference_limit_exceeded.
 
 % The oracle's libraries are compiled, and an optimised last call can split a variable.
 begin(Who) :-
+    make_room,
     open_streams,
     nb_setval(fuzz_observing, true),
     (   Who == subject
     ->  true
     ;   set_prolog_flag(last_call_optimisation, false)
+    ).
+
+% With the flag at `error`, SWI-Prolog aborts if the global stack has no room for the exception.
+make_room :-
+    statistics(global, Size),
+    statistics(globalused, Used),
+    (   Size - Used > 4_000_000
+    ->  true
+    ;   set_prolog_stack(global, min_free(1_500_000)),
+        garbage_collect
     ).
 
 end :-
@@ -90,7 +110,7 @@ ending(Who, Flag, Run, Log, Ending) :-
     ;   After \== Flag
     ->  Ending = flag_changed(After)
     ;   nonvar(Ball)
-    ->  raised(Ball, Ending)
+    ->  ( within_limit(Who, raised(Ball, Raised)) -> Ending = Raised ; Ending = runaway )
     ;   Ending = done
     ).
 

@@ -86,7 +86,9 @@ random_mode(Mode) :-
     weighted([25-ground, 40-fresh, 20-linear, 15-any], Mode).
 
 predicate(Features, Marks, Shapes, Index, Terms, Callees, [Callee|Callees]) :-
-    findall(Group, ( member(Group, Features), ( Group == builtins -> true ; templates(Group, _) ), between(1, 3, _) ), Optional),
+    findall(Group,
+            ( member(Group, Features), ( Group == builtins -> true ; templates(Group, _) ), between(1, 3, _) ),
+            Optional),
     usual_groups(Features, Optional, Groups),
     Context = context{groups:Groups, callees:Callees, depth:2, marks:Marks, shapes:Shapes},
     findall(Kind, ( member(Kind, [grammar, single_sided]), memberchk(Kind, Features), between(1, 3, _) ), Special),

@@ -109,7 +109,7 @@ templates(collecting,
       findall($term, $goal, $out, $term), findall(f($old, $old), true, [f($out, $out)]),
       bagof($term, $goal, $out), bagof($old, $call, [$out|_]), bagof($term, $old^ $call, $out),
       setof($one_of([a, 1]), $call, $out), aggregate_all(count, $goal, $out),
-      aggregate_all(bag($term), $goal, $out), once(findnsols(2, $term, $call, $out)) ]).
+      aggregate_all(bag($term), $goal, $out), findnsols(50, $term, $call, $out) ]).
 templates(library,
     [ member($out, $list), member($term, $list), memberchk($term, $list), append($list, $term, $out),
       append($new, $out, $list), append([$list, $list], $out), select($out, $list, $out),
@@ -240,7 +240,8 @@ templates(faulty_ending,
     [ apart(a, $same_old, _, $same_old), (A = _, apart(a, A, _, A)), (B = B, apart(a, B, _, B)),
       (($old = g(C) ; true), apart(a, C, _, C)), (\+ \+ perhaps_ground(D), apart(a, D, _, D)) ]).
 templates(unknown_goals,
-    [ $group(opaque), $group(opaque), (A = $call, call(A)), (B = $goal, B), (atom_string(Name, "same"), call(Name, $term, $out)),
+    [ $group(opaque), $group(opaque),
+      (A = $call, call(A)), (B = $goal, B), (atom_string(Name, "same"), call(Name, $term, $out)),
       (C =.. [=, $old, $term], C), (either($call, true, D), call(D)), (E = $closure(1), call(E, $term)),
       apply(same, [$term, $out]) ]).
 templates(dynamic_rules,
