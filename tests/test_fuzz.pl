@@ -20,7 +20,8 @@
 unsupported([compiler_faults, late_waking, stored_attributes]).
 
 % example(Feature, Clauses, Goal): Goal has no sound answer.
-example(compiler_faults, [(p(A, B) :- A = f(B, C), B = g(C))], p(f(x, y), x)).
+example(compiler_faults, [apart(_, a, _, b), (p(N, B, C, _) :- ( B = f(D) ; true ), apart(N, D, C, D))],
+        p(0, _, _, _)).
 example(late_waking, [(p(Go, X, Y) :- freeze(Go, Y = g(X)))], (p(Go, T, T), Go = a)).
 example(stored_attributes, [(p :- \+ \+ ( freeze(Go, T = g(U)), T = U, recordz(fuzz_key, Go) )),
                             (q :- recorded(fuzz_key, a))], (p, q)).
@@ -79,7 +80,7 @@ test(the_oracle_agrees_with_the_flag_where_the_compiler_is_right, Mismatching ==
 
 test(the_oracle_has_no_fault_of_the_compiler,
      [ forall(( example(_, Clauses, Goal)
-              ; Clauses-Goal = [two(a, b), (p(_, A) :- two(A, A)), (q :- p(_, _), write(h))]-q
+              ; Clauses-Goal = [(p(A, B) :- A = f(B, C), B = g(C))]-p(f(x, y), x)
               ; Clauses-Goal = [(p(A, B), A = f(B), B = g(_) => true), (p(_, _) => fail)]-p(f(x), x) )),
        Count == 0
      ]) :-
