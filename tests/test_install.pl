@@ -4,6 +4,7 @@
 :- use_module(library(lists)).
 :- use_module(library(plunit)).
 :- use_module(library(readutil)).
+:- use_module(library(uri)).
 :- use_module(install_support).
 :- use_module(process_support).
 
@@ -52,9 +53,17 @@ spoil_the_core_of_the_archive(User) :-
     write_file(Core, "for another Prolog"),
     pack_sources(User).
 
+% A Prolog without library(archive) installs from the unpacked folder.
 install_archive(User, Output) :-
     archive(Archive),
-    pack_command(User, pack_install(Archive, []), Output).
+    (   exists_source(library(archive))
+    ->  Spec = Archive
+    ;   user_path(User, top, Top),
+        must_run(tar, ['-xzf', Archive], [cwd(Top)]),
+        user_path(User, source, Source),
+        uri_file_name(Spec, Source)
+    ),
+    pack_command(User, pack_install(Spec, []), Output).
 
 is_installed(User, core) :-
     user_path(User, installed/'examples/type_inference.pl', Example),
