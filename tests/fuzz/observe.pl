@@ -105,7 +105,10 @@ ending(Who, Flag, Run, Log, Ending) :-
     catch(timed(call_with_inference_limit(\+ log_answers(Run, Flag, Log), Limit, Result)), Ball, true),
     current_prolog_flag(occurs_check, After),
     set_prolog_flag(occurs_check, false),
-    (   ( Result == inference_limit_exceeded ; Ball == inference_limit_exceeded ; Ball == time_limit_exceeded )
+    (   (   Result == inference_limit_exceeded
+        ;   atom(Ball),
+            memberchk(Ball, [inference_limit_exceeded, time_limit_exceeded, too_large])
+        )
     ->  Ending = runaway
     ;   After \== Flag
     ->  Ending = flag_changed(After)

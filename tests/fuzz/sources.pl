@@ -22,6 +22,7 @@ A case is loaded in several roles, each into modules of its own:
 :- use_module(libraries).
 :- use_module(oracle).
 :- use_module(programs).
+:- use_module(state).
 
 :- meta_predicate with_loaded(+, +, -, 0).
 :- dynamic loading/0, complaint/1.
@@ -41,6 +42,7 @@ with_loaded(Role, Case, loaded(Module, Databases, Flag, Complaints), Goal) :-
         ( write_files(Role, Case, Folder, Module, Files),
           complaints(load_and_reset_flag(Role, Case, Files, Flag), Complaints),
           databases(Case, Module, Databases),
+          forall(( Role == oracle, member(Predicate-_, Databases) ), limit_clause_size(Predicate)),
           once(Goal),
           maplist(unload_file, Files),
           forall(part(Case, Module, _, Name), forget_program(Name)) ),

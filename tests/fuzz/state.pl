@@ -1,4 +1,6 @@
-:- module(fuzz_state, [reset_state/1, open_streams/0, close_streams/0, global_values/1, records/1, with_flag/2]).
+:- module(fuzz_state,
+          [ reset_state/1, limit_clause_size/1, open_streams/0, close_streams/0, global_values/1, records/1,
+            with_flag/2 ]).
 
 /** <module> What a query can change besides its arguments, and what it finds around it */
 
@@ -48,6 +50,23 @@ reset_state(Databases) :-
     nb_setval('$fuzz_copied', f(X, X)),
     b_setval(fuzz_shared, f(_, _)),
     b_setval('$fuzz_shared', f(_, _)).
+
+%!  limit_clause_size(+Predicate) is det.
+%
+%   Asserting a large clause for Module:Head throws `too_large`. Facts that feed on facts grow
+%   exponentially, and then one built-in outlasts every limit.
+
+limit_clause_size(Module:Head) :-
+    functor(Head, Name, Arity),
+    prolog_listen(Module:Name/Arity, refuse_large).
+
+refuse_large(Action, Reference) :-
+    (   memberchk(Action, [asserta, assertz]),
+        clause_property(Reference, size(Bytes)),
+        Bytes > 8000
+    ->  throw(too_large)
+    ;   true
+    ).
 
 %!  global_values(-Values) is det.
 %!  records(-Terms) is det.

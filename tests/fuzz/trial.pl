@@ -20,6 +20,8 @@ failing early, and shows which variables really share.
 :- forall(( member(Head, [fact(_, _), item(_, _), stored_rule(_, _)]), clause(Head, Body) ),
           assertz(initial_clause((Head :- Body)))).
 
+:- limit_clause_size(fuzz_trial:fact(_, _)), limit_clause_size(fuzz_trial:stored_rule(_, _)).
+
 this_module:attr_unify_hook(Attribute, Value) :-
     attr_unify_hook(Attribute, Value).
 
