@@ -1,8 +1,14 @@
 :- module(safe_unify, []).
 :- set_module(base(system)).
-:- use_module(safe_unify/host/foreign, []).
-:- reexport(safe_unify/guard/load, [sound_unification/0, sound_unification/1, load_sound/2]).
+:- use_module(safe_unify/host/precompiled, []).
+:- reexport(safe_unify/guard/load).
+:- reexport(safe_unify/guard/sound_files, [sound_source/2]).
 :- reexport(safe_unify/guard/inline).
+:- use_module(safe_unify/host/foreign, [has_core/0]).
+:- forall(has_core, use_module(safe_unify/fast/gates, [])).
+:- use_module(safe_unify/debugging/backtraces, []).
+:- use_module(safe_unify/debugging/errors, []).
+:- use_module(safe_unify/debugging/tracer, []).
 :- reexport(safe_unify/paper/paper_unification).
 :- reexport(safe_unify/paper/paper_modings).
 :- reexport(safe_unify/source_tools).

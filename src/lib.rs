@@ -2,12 +2,12 @@
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 
+pub mod accounts;
 pub mod analysis;
 pub mod boundary;
 pub mod domain;
 pub mod error;
-pub mod pace;
 pub mod paper;
 pub mod plan;
-pub mod routes;
+pub mod shape;
 pub mod term;

@@ -35,7 +35,7 @@ static_predicate(Module:Head) :-
 %   A predicate with a clause that is left out is not analysed at all.
 
 misread(Module:Head, Clause) :-
-    findall(Each, compiled_clause(Module:Head, _-Each), Clauses),
+    findall(Each, safe_unify_decompile:compiled_clause(Module:Head, _-Each), Clauses),
     findall(Reference, nth_clause(Module:Head, _, Reference), References),
     same_length(Clauses, References),
     functor(Head, _, Arity),
@@ -126,7 +126,7 @@ test(only_the_ambiguous_are_left_out, Names == [unreadable]) :-
     setof(Name,
           Head^Clause^Count^Arity^
           ( static_predicate(compiler_shapes:Head),
-            aggregate_all(count, compiled_clause(compiler_shapes:Head, Clause), Count),
+            aggregate_all(count, safe_unify_decompile:compiled_clause(compiler_shapes:Head, Clause), Count),
             \+ predicate_property(compiler_shapes:Head, number_of_clauses(Count)),
             functor(Head, Name, Arity) ),
           Names).

@@ -66,30 +66,29 @@ test(every_shape) :-
            ;   \+ outside(second(A, B, C))
            )).
 
-% Which calls take this way depends on the clock, so it is tested on its own.
-briefly(Goal) :-
-    safe_unify_runtime:briefly(true, plunit_entries:Goal).
+switched(Goal) :-
+    safe_unify_runtime:with_flag(true, plunit_entries:Goal).
 
 flag_is(Value) :-
     current_prolog_flag(occurs_check, Value).
 
-test(briefly_on_exit_and_redo, Flags == [true-false, true-false]) :-
-    findall(In-Out, ( briefly(( member(_, [1, 2]), flag_is(In) )), flag_is(Out) ), Flags),
+test(switched_on_exit_and_redo, Flags == [true-false, true-false]) :-
+    findall(In-Out, ( switched(( member(_, [1, 2]), flag_is(In) )), flag_is(Out) ), Flags),
     flag_is(false).
 
-test(briefly_on_failure_and_cut) :-
-    \+ briefly(X = f(X)),
+test(switched_on_failure_and_cut) :-
+    \+ switched(X = f(X)),
     flag_is(false),
-    once(briefly(member(_, [1, 2]))),
+    once(switched(member(_, [1, 2]))),
     flag_is(false).
 
-test(briefly_on_exceptions, Flags == false-false) :-
-    catch(briefly(throw(inside)), inside, flag_is(First)),
-    catch(( briefly(member(_, [1, 2])), throw(outside) ), outside, flag_is(Second)),
+test(switched_on_exceptions, Flags == false-false) :-
+    catch(switched(throw(inside)), inside, flag_is(First)),
+    catch(( switched(member(_, [1, 2])), throw(outside) ), outside, flag_is(Second)),
     Flags = First-Second.
 
-test(briefly_with_a_cleanup_handler, Flags == true-false) :-
-    once(briefly(call_cleanup(member(_, [1, 2]), ( flag_is(In), nb_setval(flag_in_handler, In) )))),
+test(switched_with_a_cleanup_handler, Flags == true-false) :-
+    once(switched(call_cleanup(member(_, [1, 2]), ( flag_is(In), nb_setval(flag_in_handler, In) )))),
     flag_is(After),
     nb_getval(flag_in_handler, During),
     Flags = During-After.

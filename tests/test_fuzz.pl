@@ -16,9 +16,6 @@
 :- use_module(fuzz/settings).
 :- use_module(fuzz/sources).
 
-% Features of generated programs that the pack gets wrong. A test fails once one is put right.
-unsupported([compiler_faults, late_waking, stored_attributes]).
-
 % example(Feature, Clauses, Goal): Goal has no sound answer.
 example(compiler_faults, [apart(_, a, _, b), (p(N, B, C, _) :- ( B = f(D) ; true ), apart(N, D, C, D))],
         p(0, _, _, _)).
@@ -29,8 +26,7 @@ example(stored_attributes, [(p :- \+ \+ ( freeze(Go, T = g(U)), T = U, recordz(f
 case(Clauses, Goal, case(setting(directive, sound, [], [choices(fast)]), [], Clauses, [query(false, [], Goal)])).
 
 quick(Options, Settings) :-
-    unsupported(Features),
-    append(Options, [queries(40), without(Features)], All),
+    append(Options, [queries(40)], All),
     settings(All, Settings).
 
 % Runs the programs with seeds 1 to Count and prints any mismatch. A seed without a result fails it.
@@ -57,7 +53,7 @@ oracle_answers(Clauses, Goal, Count) :-
 
 summarised(Indicator) :-
     setup_call_cleanup(new_session(Session),
-                       ask_core(Session, options(0, fail, run), ==, summaries, summaries(All)),
+                       ask_core(Session, options(fail, run), ==, summaries, summaries(All)),
                        core_forget(Session)),
     member(summary(_:Indicator, _), All).
 
@@ -86,11 +82,9 @@ test(the_oracle_has_no_fault_of_the_compiler,
      ]) :-
     oracle_answers(Clauses, Goal, Count).
 
-test(what_is_left_out_still_mismatches, forall(( unsupported(Features), member(Feature, Features) ))) :-
-    once(example(Feature, Clauses, Goal)),
+test(the_pack_has_no_such_fault, [forall(example(_, Clauses, Goal)), Verdict == agree]) :-
     case(Clauses, Goal, Case),
-    check_case(sound, Case, _, Verdict),
-    assertion(Verdict = mismatch(_, _, _, _)).
+    check_case(sound, Case, _, Verdict).
 
 test(every_summary_is_fuzzed, Missing == []) :-
     findall(Indicator, ( summarised(Indicator), \+ draws_on(Indicator), \+ left_out(Indicator) ), Missing).

@@ -6,6 +6,8 @@
 % What makes sound code fast, without a clock: a check is a call, so it shows in the count of
 % inferences, and the flag cannot be on unless the runtime has switched it.
 
+:- create_prolog_flag(safe_unify_choices, fast, []).
+
 case_file(Name, File) :-
     module_property(test_speed_structure, file(Here)),
     atom_concat('cases/', Name, Relative),
@@ -89,7 +91,7 @@ paper_query(derivative, d(Product, x, _)) :- nested(9, *, x, Product).
 
 sample(Plain, Sound) :-
     load_twice(sample, "
-        :- dynamic edge/2.
+        :- dynamic edge/2, link/2.
         colour(red, X, X).
         colour(green, X, f(X)).
         terminal --> [a].
@@ -108,6 +110,9 @@ sample(Plain, Sound) :-
         walk(0, _) :- !.
         walk(N, From) :- edge(From, To), M is N-1, walk(M, To).
         edge(A, A).
+        follow(0, X, X) :- !.
+        follow(N, From, End) :- link(From, To), M is N-1, follow(M, To, End).
+        link(f(_, _), f(_, _)).
         risky(0, _, _) :- !.
         risky(N, X, Y) :- \\+ \\+ X = Y, M is N-1, risky(M, X, Y).
         ", Plain, Sound).
@@ -154,6 +159,10 @@ test(lambda) :-
     runs_unchecked(Plain, Sound, doubled(List, _)).
 
 test(dynamic_facts, Switches == 0) :-
+    sample(_, Sound),
+    switches(Sound:follow(500, f(X, X), _), Switches).
+
+test(loop_around_a_fact_that_keeps_its_check, Switches == 1) :-
     sample(_, Sound),
     switches(Sound:walk(500, f(X, X)), Switches).
 

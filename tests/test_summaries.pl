@@ -26,7 +26,7 @@ library(yall, yall).
 
 summary(Module:Head, Kind) :-
     setup_call_cleanup(new_session(Session),
-                       ask_core(Session, options(0, fail, run), ==, summaries, summaries(All)),
+                       ask_core(Session, options(fail, run), ==, summaries, summaries(All)),
                        core_forget(Session)),
     member(summary(Module:Name/Arity, Kind), All),
     functor(Head, Name, Arity).
@@ -41,8 +41,9 @@ is_defined_in(Module:Head) :-
     '$get_predicate_attribute'(Module:Head, defined, 1),
     predicate_property(Module:Head, implementation_module(Module)).
 
-% The code after these tests what they did, or relies on no proof.
-claims_nothing(fallsback).
+% The analysis knows nothing of the arguments after these.
+claims_nothing(fetches).
+claims_nothing(mutates).
 claims_nothing(reports).
 
 %!  observed(+Predicate, +Kind, -Goal, -Verdict) is nondet.
@@ -120,8 +121,6 @@ verdict(Kind, Module:Head, Verdict) :-
 letters(letters(Word), _, Letters) :-
     !,
     atom_chars(Word, Letters).
-letters(fetches, _, [g, g]) :-
-    !.
 letters(_, Arguments, Letters) :-
     same_length(Arguments, Letters),
     maplist(=('_'), Letters).

@@ -185,12 +185,13 @@ swipl(Arguments) :-
 
 %!  has_version(+Indicator) is semidet.
 %
-%   Generated code whose proofs hold stands for Name/Arity. Always true without the pack.
+%   Generated code that has not been withdrawn stands for Name/Arity. Always true without the pack.
 
-has_version(Indicator) :-
+has_version(Name/Arity) :-
+    functor(Head, Name, Arity),
     (   way(flag)
     ->  true
-    ;   clause(safe_unify_generated:current(_, _:Indicator), true)
+    ;   clause(safe_unify_generated:generated(Head, _, _, _), true)
     ->  true
     ).
 

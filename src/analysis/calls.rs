@@ -1,9 +1,8 @@
 //! Calls of predicates that have clauses: static, tabled and dynamic.
 
 use super::clause::{Flow, Walk, CLOSURE, DATA};
-use super::code::{Code, Finding, Risk};
-use super::opening::occurrences;
-use super::program::{qualify, Key};
+use super::code::{Code, Finding};
+use super::program::{qualify, Facts};
 use super::solver::Instance;
 use crate::domain::{Cell, Shape, State, Unified};
 use crate::term::{Symbol, Term};
@@ -36,9 +35,7 @@ impl Walk<'_> {
         else {
             return self.unknown_because(goal, module, state, |_| Finding::Budget("variants"));
         };
-        if variant != self.task.0 && self.solver.is_bare_loop(variant) {
-            return self.unknown(goal, module, state);
-        }
+        self.traits = self.traits.with(self.solver.variants[variant].traits);
         match &self.solver.variants[variant].success {
             Some(success) => state.resume(&sources, success),
             None => *flow = None,
@@ -84,8 +81,7 @@ impl Walk<'_> {
         }
     }
 
-    /// The predicate's own wrappers make the call sound. It returns copies from a table, which
-    /// hold no attributes.
+    /// A table runs the clauses as written, and its answers may have attributes.
     pub fn tabled_call(
         &mut self,
         goal: Term,
@@ -99,16 +95,22 @@ impl Walk<'_> {
             let variant = self.solver.entry(index, &Instance::of(state, &cells));
             self.note(Finding::Call(variant));
         }
-        state.entangle(&cells);
+        self.meet_outside(&cells, state);
         Some(Code::Source(self.from(module, goal)))
     }
 
-    /// A fact is a term of new variables, so unifying it with a linear goal is safe.
+    /// A call that the host has run under the flag once its assumption about it is broken.
+    pub fn assumed(&mut self, goal: Term, module: Symbol) -> Term {
+        self.effects.switches = true;
+        let qualified = qualify(self.arena, module, goal);
+        self.runtime("assumed", &[qualified])
+    }
+
+    /// A fact is a term of new variables, so unifying is safe if it or the goal is linear.
     pub fn fact_call(
         &mut self,
         goal: Term,
-        key: Key,
-        closure: Option<Term>,
+        facts: Facts,
         module: Symbol,
         flow: &mut Flow,
     ) -> Option<Code> {
@@ -116,61 +118,26 @@ impl Walk<'_> {
         let args = self.args(goal);
         let open = self.open_variables(&args, state);
         let cells = self.build_all(&args, state);
-        let watched = self.cycle_witnesses(&args, state);
-        let flag_only = self.flag_only(state);
-        let fact = state.new_term(false);
-        let result = unify_outputs(state, &cells, fact);
-        self.note_unification(result, &open);
-        let source = self.from(module, goal);
-        let direct = match closure {
-            Some(closure) => self.arena.make("call", &[&[closure], &args[..]].concat()),
-            None => source,
+        let fact = match facts.ground {
+            true => Cell::GROUND,
+            false => state.new_term(facts.linear),
         };
-        let mut proved = vec![Code::Generated(direct)];
-        match result.proof {
-            Some(_) => proved.extend(self.audit(&open, result.proof)),
-            None if flag_only => proved = vec![self.flagged(goal, module)],
-            None => proved.extend(
-                watched
-                    .into_iter()
-                    .map(|t| Code::Generated(self.acyclic(t))),
-            ),
-        }
-        let anonymous: Vec<_> = args
-            .iter()
-            .map(|_| self.new_variable(None, state))
-            .collect();
-        let head = self.arena.callable(key.name, &anonymous);
-        let test = [
-            qualify(self.arena, key.module, head),
-            self.arena.make("number_of_rules", &[]),
-            self.arena.int(0),
-        ];
-        let test = Code::Generated(self.arena.make("$get_predicate_attribute", &test));
-        let fall_back = Code::Watched(Risk::NewRule, "fall_back", Vec::new());
-        let branches = vec![
-            Code::Around(self.arena.symbol("->"), vec![test, Code::Sequence(proved)]),
-            Code::Sequence(vec![fall_back, Code::Source(source)]),
-        ];
-        let proved = Box::new(Code::Around(self.arena.symbol(";"), branches));
-        Some(Code::Instead { proved, source })
-    }
-
-    /// The variables to look at for a cycle after unifying these terms with new ones.
-    ///
-    /// A variable that is linear, independent and mentioned once can be unified last, safely.
-    /// So there is a cycle only if the other variables have one.
-    pub fn cycle_witnesses(&mut self, terms: &[Term], state: &mut State) -> Vec<Term> {
-        let open = self.open_variables(terms, state);
-        let cells = self.build_all(&open, state);
-        let instances = Instance::of(state, &cells);
-        let witnesses = open.into_iter().zip(instances);
-        witnesses
-            .filter(|&(variable, instance)| {
-                instance == Instance::Any || occurrences(self.arena, variable, terms) > 1
-            })
-            .map(|(variable, _)| variable)
-            .collect()
+        let result = unify_outputs(state, &cells, fact);
+        self.note_unification(result, &open, Some(state));
+        // The flag has nothing to check in a linear head.
+        self.effects.gain -= u32::from(facts.linear && result.proof.is_some());
+        let source = self.from(module, goal);
+        let call = match facts.may_change {
+            true => self.assumed(goal, module),
+            false => source,
+        };
+        let mut goals = vec![match result.proof {
+            Some(_) => Code::Generated(call),
+            None => self.briefly_flagged(call, self.key.module),
+        }];
+        goals.extend(self.audit(&open, result.proof));
+        let unflagged = Box::new(Code::Sequence(goals));
+        Some(Code::Instead { unflagged, source })
     }
 }
 

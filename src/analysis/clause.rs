@@ -1,8 +1,8 @@
 //! The analysis of one clause: its head, and the means that all goals use.
 
-use super::code::{ClausePlan, Code, Event, Finding, Risk, RUNTIME};
+use super::code::{ClausePlan, Code, Effects, Event, Finding, RUNTIME};
 use super::program::{qualify, Clause, Key};
-use super::solver::{Solver, Task};
+use super::solver::{Solver, Task, Traits};
 use crate::domain::{Cell, Proof, State, Unified};
 use crate::term::{Arena, Constant, Node, Symbol, Term};
 use smallvec::SmallVec;
@@ -28,17 +28,35 @@ pub(super) struct Walk<'a> {
     /// Positive inside a goal that was made up, which has no path of its own.
     pub unfolding: usize,
     pub events: Vec<Event>,
-    keeps_check: bool,
-    skips_check: bool,
+    pub effects: Effects,
+    pub traits: Traits,
 }
 
 impl<'a> Walk<'a> {
-    /// Analyses a clause. Returns its plan and the state at its end.
-    pub fn clause(solver: &'a mut Solver, arena: &'a mut Arena, task: Task) -> (ClausePlan, Flow) {
+    /// Analyses a clause. Returns its plan, the state at its end and its traits.
+    pub fn clause(
+        solver: &'a mut Solver,
+        arena: &'a mut Arena,
+        task: Task,
+    ) -> (ClausePlan, Flow, Traits) {
         let variant = &solver.variants[task.0];
         let predicate = &solver.program.predicates[variant.predicate];
         let (key, clause) = (predicate.key, predicate.clauses[task.1]);
-        let (state, args) = variant.pattern.enter();
+        let (mut state, mut args) = variant.pattern.enter();
+        let traits = Traits {
+            mutates: variant.traits.mutates,
+            ..Traits::default()
+        };
+        if traits.mutates {
+            state.forget();
+            args.fill_with(|| state.exposed_term());
+        }
+        let effects = Effects {
+            // The head may wake a goal.
+            needs_flag: state.has_exposed(),
+            switches: predicate.may_change,
+            ..Effects::default()
+        };
         let mut walk = Walk {
             first_slot: state.slots.len(),
             slots: state.slots.len() + clause.variables as usize,
@@ -50,26 +68,28 @@ impl<'a> Walk<'a> {
             path: Vec::new(),
             unfolding: 0,
             events: Vec::new(),
-            keeps_check: false,
-            skips_check: false,
+            effects,
+            traits,
         };
         let flag_only = walk.flag_only(&state);
+        let unbound = walk.unbound_arguments(&args, &state);
         let mut flow = Some(state);
         let (opened, rest) = walk.open(&args, &mut flow);
-        let mut goals = opened.checks;
-        goals.extend(rest.map(|rest| walk.goal(rest, key.module, &mut flow)));
+        let outputs = walk.outputs(unbound, &opened.goals, &mut flow);
+        // A check after the head is too late for an error, and for a propagator.
+        walk.effects.needs_flag |= opened.kept && flag_only;
+        let rest = rest.map(|rest| walk.goal(rest, key.module, &mut flow));
         let plan = ClausePlan {
             head: opened.head,
             opening: opened.goals,
-            rest: Code::Sequence(goals),
-            // A check after the head is too late for an error, and for a propagator.
-            needs_flag: opened.kept && flag_only,
+            checks: opened.checks,
+            outputs,
+            rest: Code::Sequence(rest.into_iter().collect()),
+            effects: walk.effects,
             variable_end: walk.variable_number(walk.slots),
-            keeps_check: walk.keeps_check,
-            skips_check: walk.skips_check,
             events: walk.events,
         };
-        (plan, flow)
+        (plan, flow, walk.traits)
     }
 
     /// Whether a check that stays must be the flag's own, in the midst of the unification.
@@ -165,12 +185,16 @@ impl<'a> Walk<'a> {
         }
     }
 
-    pub fn note_unification(&mut self, result: Unified, terms: &[Term]) {
-        self.keeps_check |= result.proof.is_none();
-        self.skips_check |= result.proof.is_some();
+    /// Takes the state after the unification, if it can succeed.
+    pub fn note_unification(&mut self, result: Unified, terms: &[Term], after: Option<&State>) {
+        self.effects.checks |= result.proof.is_none();
+        self.effects.gain += u32::from(result.proof.is_some());
         if self.solver.options.reporting {
+            let after = after.filter(|state| result.possible && state.has_exposed());
+            let exposed = after.is_some_and(|state| self.is_exposed(terms, &mut state.clone()));
             self.note(match result.proof {
                 Some(proof) => Finding::Safe(proof),
+                None if exposed => Finding::Exposed,
                 None if result.possible => Finding::MayShare(terms.to_vec()),
                 None => Finding::AlwaysCyclic(terms.to_vec()),
             });
@@ -220,36 +244,6 @@ impl<'a> Walk<'a> {
             self.arena.make(proof.name(), &[]),
         ];
         Some(Code::Generated(self.runtime("audit", &args)))
-    }
-
-    /// A goal that the analysis cannot follow runs with the flag on. The code after it relies on
-    /// a test that all its variables came back ground, so that none can be aliased, carry an
-    /// attribute or be kept by other code.
-    pub fn unknown(&mut self, goal: Term, module: Symbol, state: &mut State) -> Code {
-        let key = Key::of_goal(self.arena, module, goal);
-        self.unknown_because(goal, module, state, |open| Finding::Unknown { key, open })
-    }
-
-    pub fn unknown_because(
-        &mut self,
-        goal: Term,
-        module: Symbol,
-        state: &mut State,
-        finding: impl FnOnce(bool) -> Finding,
-    ) -> Code {
-        let open = self.open_variables(&[goal], state);
-        let cells = self.build_all(&open, state);
-        state.ground(&cells);
-        self.solver.variants[self.task.0].meets_unknown = true;
-        self.note(finding(!open.is_empty()));
-        let args = vec![self.arena.list(&open), qualify(self.arena, module, goal)];
-        Code::Watched(Risk::Unseen, "unknown", args)
-    }
-
-    /// A goal of known effect whose checks the flag makes.
-    pub fn flagged(&mut self, goal: Term, module: Symbol) -> Code {
-        let args = [self.mode(), qualify(self.arena, module, goal)];
-        Code::Generated(self.runtime("with_flag", &args))
     }
 }
 

@@ -10,21 +10,21 @@ use crate::domain::{Cell, Shape, State};
 use crate::term::{Constant, Node, Symbol, Term};
 
 /// Unfolding stops at this many compounds for one meta-call, and at this depth of meta-calls.
-const MAX_EXPOSED: usize = 256;
+const MAX_SPELT: usize = 256;
 const MAX_UNFOLDING: usize = 16;
 
 /// The unifications that take a meta-call's arguments apart.
 #[derive(Default)]
-struct Exposure {
+struct Unfolding {
     goals: Vec<Code>,
     steps: usize,
 }
 
 impl Walk<'_> {
     /// A term with its outermost layer written out, if that is known.
-    fn expose(&mut self, term: Term, state: &mut State, exposure: &mut Exposure) -> Option<Term> {
-        exposure.steps += 1;
-        if exposure.steps > MAX_EXPOSED || self.unfolding >= MAX_UNFOLDING {
+    fn spell(&mut self, term: Term, state: &mut State, unfolding: &mut Unfolding) -> Option<Term> {
+        unfolding.steps += 1;
+        if unfolding.steps > MAX_SPELT || self.unfolding >= MAX_UNFOLDING {
             return None;
         }
         if !matches!(self.arena.node(term), Node::Var(_)) {
@@ -34,7 +34,7 @@ impl Walk<'_> {
         let skeleton = self.skeleton(cell, state)?;
         if !self.arena.is_ground(skeleton) {
             let parts = self.arena.make("=", &[term, skeleton]);
-            exposure.goals.push(Code::Generated(parts));
+            unfolding.goals.push(Code::Binding(parts));
         }
         Some(skeleton)
     }
@@ -61,34 +61,34 @@ impl Walk<'_> {
         term: Term,
         module: Symbol,
         state: &mut State,
-        exposure: &mut Exposure,
+        unfolding: &mut Unfolding,
     ) -> Option<(Symbol, Term)> {
-        let term = self.expose(term, state, exposure)?;
+        let term = self.spell(term, state, unfolding)?;
         let Some((":", &[qualifier, inner])) = self.arena.view(term) else {
             return Some((module, term));
         };
-        let qualifier = self.expose(qualifier, state, exposure)?;
+        let qualifier = self.spell(qualifier, state, unfolding)?;
         let whole = self.arena.make(":", &[qualifier, inner]);
         let (module, inner) = qualified(self.arena, whole)?;
-        self.strip(inner, module, state, exposure)
+        self.strip(inner, module, state, unfolding)
     }
 
     /// A body with every goal written out. The system compiles a called body as a whole, so a
     /// cut that a variable holds cuts all of it, and one that is not callable stops all of it.
-    fn expose_body(
+    fn spell_body(
         &mut self,
         body: Term,
         module: Symbol,
         state: &mut State,
-        exposure: &mut Exposure,
+        unfolding: &mut Unfolding,
     ) -> Option<Term> {
-        let body = self.expose(body, state, exposure)?;
-        let (inner_module, goal) = self.strip(body, module, state, exposure)?;
+        let body = self.spell(body, state, unfolding)?;
+        let (inner_module, goal) = self.strip(body, module, state, unfolding)?;
         let was_qualified = goal != body;
         let goal = match self.arena.view(goal)? {
             ("," | ";" | "|" | "->" | "*->", [_, _]) | ("\\+", [_]) => {
                 let parts: Option<Vec<_>> = (self.args(goal).into_iter())
-                    .map(|part| self.expose_body(part, inner_module, state, exposure))
+                    .map(|part| self.spell_body(part, inner_module, state, unfolding))
                     .collect();
                 self.arena.app(self.arena.functor(goal)?.0, &parts?)
             }
@@ -148,11 +148,11 @@ impl Walk<'_> {
             let inner = self.at(1, |walk| walk.goal(closure, module, flow));
             return self.around(goal, vec![inner]);
         }
-        let mut exposure = Exposure::default();
+        let mut unfolding = Unfolding::default();
         let body = (flow.as_mut())
-            .and_then(|state| self.called(closure, extra, module, state, &mut exposure));
+            .and_then(|state| self.called(closure, extra, module, state, &mut unfolding));
         match body {
-            Some(body) => self.unfolded(goal, exposure, body, module, flow),
+            Some(body) => self.unfolded(goal, unfolding, body, module, flow),
             None => self.unknown_if_reached(goal, module, flow),
         }
     }
@@ -166,10 +166,10 @@ impl Walk<'_> {
         module: Symbol,
         flow: &mut Flow,
     ) -> Option<Code> {
-        let (state, mut exposure) = (flow.as_mut()?, Exposure::default());
-        let extra = self.expose_list(extra, state, &mut exposure)?;
-        let body = self.called(closure, &extra, module, state, &mut exposure)?;
-        Some(self.unfolded(goal, exposure, body, module, flow))
+        let (state, mut unfolding) = (flow.as_mut()?, Unfolding::default());
+        let extra = self.spell_list(extra, state, &mut unfolding)?;
+        let body = self.called(closure, &extra, module, state, &mut unfolding)?;
+        Some(self.unfolded(goal, unfolding, body, module, flow))
     }
 
     /// The body that a closure with more arguments stands for.
@@ -179,11 +179,11 @@ impl Walk<'_> {
         extra: &[Term],
         module: Symbol,
         state: &mut State,
-        exposure: &mut Exposure,
+        unfolding: &mut Unfolding,
     ) -> Option<Term> {
-        let (module, closure) = self.strip(closure, module, state, exposure)?;
+        let (module, closure) = self.strip(closure, module, state, unfolding)?;
         let extended = self.extend(closure, extra)?;
-        let body = self.expose_body(extended, module, state, exposure)?;
+        let body = self.spell_body(extended, module, state, unfolding)?;
         Some(qualify(self.arena, module, body))
     }
 
@@ -197,7 +197,7 @@ impl Walk<'_> {
     fn unfolded(
         &mut self,
         goal: Term,
-        exposure: Exposure,
+        unfolding: Unfolding,
         body: Term,
         module: Symbol,
         flow: &mut Flow,
@@ -208,15 +208,15 @@ impl Walk<'_> {
         if self.has_cut(body) {
             code = Code::Around(self.arena.symbol("call"), vec![code]);
         }
-        let mut goals = exposure.goals;
+        let mut goals = unfolding.goals;
         goals.push(code);
         // A variable in the place of a goal must stay as opaque to cut as it was.
         let source = match self.arena.view(goal) {
             Some(("call", _)) => goal,
             _ => self.arena.make("call", &[goal]),
         };
-        Code::Instead {
-            proved: Box::new(Code::Sequence(goals)),
+        Code::Unfolded {
+            body: Box::new(Code::Sequence(goals)),
             source: self.from(module, source),
         }
     }
@@ -230,17 +230,17 @@ impl Walk<'_> {
         module: Symbol,
         flow: &mut Flow,
     ) -> Option<Code> {
-        let mut exposure = Exposure::default();
+        let mut unfolding = Unfolding::default();
         let rest = rest.unwrap_or_else(|| self.arena.list(&[]));
         for list in [input, rest].into_iter().filter(|_| typed) {
             let is_list = self.arena.items(list).is_some();
             if !is_list && !matches!(self.arena.view(list), Some(("[|]", [_, _]))) {
                 let test = self.runtime("phrase_input", &[list]);
-                exposure.goals.push(Code::Generated(test));
+                unfolding.goals.push(Code::Generated(test));
             }
         }
-        let body = self.grammar(body, (input, rest), module, flow.as_mut()?, &mut exposure)?;
-        Some(self.unfolded(goal, exposure, body, module, flow))
+        let body = self.grammar(body, (input, rest), module, flow.as_mut()?, &mut unfolding)?;
+        Some(self.unfolded(goal, unfolding, body, module, flow))
     }
 
     /// Translates a grammar body as the system does.
@@ -250,38 +250,38 @@ impl Walk<'_> {
         (before, after): (Term, Term),
         module: Symbol,
         state: &mut State,
-        exposure: &mut Exposure,
+        unfolding: &mut Unfolding,
     ) -> Option<Term> {
-        let (module, body) = self.strip(body, module, state, exposure)?;
+        let (module, body) = self.strip(body, module, state, unfolding)?;
         let args = self.args(body);
         let name = self.arena.functor(body)?.0;
         let skip = self.arena.make("=", &[after, before]);
         let goal = match (self.arena.constant(name), &args[..]) {
             (Constant::Nil | Constant::Text(_), []) => {
-                self.terminals(body, before, after, state, exposure)?
+                self.terminals(body, before, after, state, unfolding)?
             }
             (Constant::Atom(text), _) => match (&**text, &args[..]) {
-                ("[|]", [_, _]) => self.terminals(body, before, after, state, exposure)?,
+                ("[|]", [_, _]) => self.terminals(body, before, after, state, unfolding)?,
                 ("!", []) => self.arena.make(",", &[body, skip]),
                 ("{}", &[goal]) => {
                     let goal = qualify(self.arena, module, goal);
-                    let goal = self.expose_body(goal, module, state, exposure)?;
+                    let goal = self.spell_body(goal, module, state, unfolding)?;
                     self.arena.make(",", &[goal, skip])
                 }
                 ("," | "->", &[left, right]) => {
                     let middle = self.new_variable(None, state);
-                    let left = self.grammar(left, (before, middle), module, state, exposure)?;
-                    let right = self.grammar(right, (middle, after), module, state, exposure)?;
+                    let left = self.grammar(left, (before, middle), module, state, unfolding)?;
+                    let right = self.grammar(right, (middle, after), module, state, unfolding)?;
                     self.arena.app(name, &[left, right])
                 }
                 (";" | "|", &[left, right]) => {
-                    let left = self.grammar(left, (before, after), module, state, exposure)?;
-                    let right = self.grammar(right, (before, after), module, state, exposure)?;
+                    let left = self.grammar(left, (before, after), module, state, unfolding)?;
+                    let right = self.grammar(right, (before, after), module, state, unfolding)?;
                     self.arena.make(";", &[left, right])
                 }
                 ("\\+", &[inner]) => {
                     let lists = (before, self.new_variable(None, state));
-                    let inner = self.grammar(inner, lists, module, state, exposure)?;
+                    let inner = self.grammar(inner, lists, module, state, unfolding)?;
                     let negated = self.arena.app(name, &[inner]);
                     self.arena.make(",", &[negated, skip])
                 }
@@ -289,7 +289,7 @@ impl Walk<'_> {
                 _ => {
                     let goal = self.extend(body, &[before, after])?;
                     let goal = qualify(self.arena, module, goal);
-                    self.expose_body(goal, module, state, exposure)?
+                    self.spell_body(goal, module, state, unfolding)?
                 }
             },
             _ => return None,
@@ -303,28 +303,28 @@ impl Walk<'_> {
         before: Term,
         after: Term,
         state: &mut State,
-        exposure: &mut Exposure,
+        unfolding: &mut Unfolding,
     ) -> Option<Term> {
         let items = match self.arena.constant(self.arena.functor(list)?.0).clone() {
-            Constant::Text(text) if text.len() <= MAX_EXPOSED => {
+            Constant::Text(text) if text.len() <= MAX_SPELT => {
                 text.chars().map(|c| self.arena.int(c as i64)).collect()
             }
-            _ => self.expose_list(list, state, exposure)?,
+            _ => self.spell_list(list, state, unfolding)?,
         };
         let cons = |tail, &item| self.arena.make("[|]", &[item, tail]);
         let open = items.iter().rev().fold(after, cons);
         Some(self.arena.make("=", &[before, open]))
     }
 
-    fn expose_list(
+    fn spell_list(
         &mut self,
         mut list: Term,
         state: &mut State,
-        exposure: &mut Exposure,
+        unfolding: &mut Unfolding,
     ) -> Option<Vec<Term>> {
         let mut items = Vec::new();
         loop {
-            list = self.expose(list, state, exposure)?;
+            list = self.spell(list, state, unfolding)?;
             match self.arena.view(list) {
                 Some(("[|]", &[item, tail])) => {
                     items.push(item);
@@ -340,17 +340,17 @@ impl Walk<'_> {
     pub fn lambda(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Option<Code> {
         let state = flow.as_mut()?;
         let args = self.args(goal);
-        let mut exposure = Exposure::default();
-        let mut head = self.expose(args[0], state, &mut exposure)?;
+        let mut unfolding = Unfolding::default();
+        let mut head = self.spell(args[0], state, &mut unfolding)?;
         let mut free = self.arena.list(&[]);
         if let Some(("/", &[shared, parameters])) = self.arena.view(head) {
-            free = self.expose(shared, state, &mut exposure)?;
+            free = self.spell(shared, state, &mut unfolding)?;
             self.arena
                 .view(free)
                 .filter(|view| matches!(view, ("{}", [] | [_])))?;
             head = parameters;
         }
-        let parameters = self.expose_list(head, state, &mut exposure)?;
+        let parameters = self.spell_list(head, state, &mut unfolding)?;
         let extra = args.get(2 + parameters.len()..)?;
         let copies: Vec<_> = (0..=parameters.len())
             .map(|_| self.new_variable(None, state))
@@ -369,6 +369,6 @@ impl Walk<'_> {
         let system = self.arena.symbol("system");
         let copying = qualify(self.arena, system, copying);
         let body = self.arena.make(",", &[copying, body]);
-        Some(self.unfolded(goal, exposure, body, module, flow))
+        Some(self.unfolded(goal, unfolding, body, module, flow))
     }
 }

@@ -5,7 +5,7 @@ use crate::domain::Proof;
 use crate::term::{Symbol, Term};
 
 /// The module of the predicates that generated code calls.
-pub const RUNTIME: &str = "safe_unify_runtime";
+pub const RUNTIME: &str = "safe_unify_support";
 
 /// A clause body, with calls that are not yet tied to generated predicates.
 /// Goals are qualified relative to the module of the clause.
@@ -15,19 +15,31 @@ pub enum Code {
     Source(Term),
     /// An argument that is no goal.
     Data(Term),
-    /// A generated goal.
+    /// A generated goal that serves with the flag on or off.
     Generated(Term),
     /// Goals in sequence.
     Sequence(Vec<Code>),
     /// A control construct or a meta-predicate.
     Around(Symbol, Vec<Code>),
-    /// Code that relies on proofs, and the goal to run in its place after a fall-back.
+    /// A goal that needs other code when the flag is off.
     Instead {
-        /// The code that relies on proofs.
-        proved: Box<Code>,
+        /// The code for that case.
+        unflagged: Box<Code>,
         /// The goal as written.
         source: Term,
     },
+    /// A meta-call whose goal is known.
+    Unfolded {
+        /// The goals that it runs.
+        body: Box<Code>,
+        /// The meta-call as written.
+        source: Term,
+    },
+    /// A goal `Left = Right` with a proof, whose check could be dear. One side is linear, and
+    /// shares nothing with the other or with the outside.
+    Binding(Term),
+    /// A goal as written that the analysis found no way to reach.
+    Unreached(Term),
     /// A call of a variant.
     Call {
         /// The variant called.
@@ -37,12 +49,6 @@ pub enum Code {
         /// The call by the predicate's own name.
         source: Term,
     },
-    /// A goal of the runtime that may fall back. It takes the call's state first.
-    Watched(Risk, &'static str, Vec<Term>),
-    /// A goal that posts finite-domain constraints.
-    Constraint(Term),
-    /// The recovery of a `catch/3`, with the variables that the ball binds. It follows its goal.
-    Recovery(Term, Box<Code>),
 }
 
 impl Code {
@@ -53,36 +59,63 @@ impl Code {
             Code::Sequence(parts) | Code::Around(_, parts) => {
                 parts.iter().for_each(|part| part.for_each(visit))
             }
-            Code::Instead { proved: inner, .. } | Code::Recovery(_, inner) => inner.for_each(visit),
+            Code::Instead {
+                unflagged: inner, ..
+            }
+            | Code::Unfolded { body: inner, .. } => inner.for_each(visit),
             _ => {}
         }
     }
 }
 
-/// Why a goal may fall back.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Risk {
-    /// A dynamic predicate may have gained a rule, which is rare.
-    NewRule,
-    /// It runs or handles something that the analysis cannot see.
-    Unseen,
+/// What running some code may involve. Each holds for a caller if it holds for a callee.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Effects {
+    /// It runs unknown code, may wake some, or keeps a check that only the flag can make.
+    pub needs_flag: bool,
+    /// With the flag off, it may switch it on.
+    pub switches: bool,
+    /// It runs hooks whose bindings stay.
+    pub hooks: bool,
+    /// Some unification has no proof.
+    pub checks: bool,
+    /// It recurses.
+    pub loops: bool,
+    /// Roughly how many checks of the flag it saves when that is off. This steers speed only.
+    pub gain: u32,
+    /// In the same units, what its own checks and switches cost beyond the flag's.
+    pub loss: u32,
+}
+
+impl Effects {
+    /// Adds the effects of other code.
+    pub fn add(&mut self, other: Effects) {
+        self.needs_flag |= other.needs_flag;
+        self.switches |= other.switches;
+        self.hooks |= other.hooks;
+        self.checks |= other.checks;
+        self.loops |= other.loops;
+        self.gain = self.gain.saturating_add(other.gain);
+        self.loss = self.loss.saturating_add(other.loss);
+    }
 }
 
 /// The analysis of one clause for one call pattern.
 #[derive(Clone, Debug)]
 pub struct ClausePlan {
-    /// The head, in which a repeated variable that keeps its check may have been renamed.
+    /// The head for the flag off, in which a repeated variable that keeps its check is renamed.
     pub head: Term,
     /// The unifications that open the body as written. The compiler may index on them.
     pub opening: Vec<Term>,
-    /// The checks of the head and the opening, then the rest of the body.
+    /// With the flag off, the checks of the head and the opening.
+    pub checks: Vec<Code>,
+    /// The arguments that are unbound at the call and occur nowhere else, and that the head or
+    /// the opening may bind to a large term.
+    pub outputs: Vec<usize>,
+    /// The rest of the body.
     pub rest: Code,
-    /// A check of the head stays that only the flag can make at the right moment.
-    pub needs_flag: bool,
-    /// Some unification has no proof.
-    pub keeps_check: bool,
-    /// Some unification has a proof.
-    pub skips_check: bool,
+    /// Those of the clause itself, without its callees.
+    pub effects: Effects,
     /// One more than the highest variable number used.
     pub variable_end: u32,
     /// What happened at each site, in order of execution. Recorded for reports only.
@@ -105,9 +138,11 @@ pub enum Finding {
     Safe(Proof),
     /// The check stays for the variables of these terms.
     MayShare(Vec<Term>),
+    /// The same, and unknown code can reach some of those variables.
+    Exposed,
     /// No finite solution exists.
     AlwaysCyclic(Vec<Term>),
-    /// The goal runs with the flag on. If `open`, the call may fall back after it.
+    /// The goal runs with the flag on. If `open`, it exposes variables.
     Unknown {
         /// The predicate, if the goal names one.
         key: Option<Key>,

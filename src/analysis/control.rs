@@ -5,48 +5,37 @@
 use super::clause::{Flow, Walk, DATA};
 use super::code::{Code, Finding};
 use super::program::{qualified, Definition, Key};
-use super::summaries::Summary;
-use crate::domain::{Detail, Shape, State};
+use crate::domain::{Detail, State};
 use crate::term::{Node, Symbol, Term};
 
 /// Deeper goals are left to the flag, which bounds the use of the stack.
 const MAX_DEPTH: usize = 2_000;
 
 impl Walk<'_> {
-    /// Analyses a goal. One that cannot be reached stays as written.
+    /// Analyses a goal.
     pub fn goal(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Code {
+        self.forget_if_mutating(flow);
         let Some(state) = flow else {
-            return Code::Source(self.from(module, goal));
+            return self.unreached(goal, module);
         };
         let cost = state.weight() + 8;
         self.solver.work_left = self.solver.work_left.saturating_sub(cost);
         if self.solver.work_left == 0 || self.solver.nesting > MAX_DEPTH {
             let budget = ["work", "nesting"][usize::from(self.solver.work_left > 0)];
-            return self.give_up(goal, module, flow, budget);
+            return self.unknown_because(goal, module, state, |_| Finding::Budget(budget));
         }
         self.solver.nesting += 1;
         let code = self.reachable_goal(goal, module, flow);
         self.solver.nesting -= 1;
+        self.forget_if_mutating(flow);
         code
     }
 
-    /// Falls back before a goal, so that nothing after it relies on a proof.
-    pub fn give_up(
-        &mut self,
-        goal: Term,
-        module: Symbol,
-        flow: &mut Flow,
-        budget: &'static str,
-    ) -> Code {
-        self.note(Finding::Budget(budget));
-        self.fall_back_before(goal, module, flow)
-    }
-
-    pub fn fall_back_before(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Code {
-        *flow = None;
-        let source = Code::Source(self.from(module, goal));
-        let fall_back = Code::Watched(super::code::Risk::Unseen, "fall_back", Vec::new());
-        Code::Sequence(vec![fall_back, source])
+    fn unreached(&mut self, goal: Term, module: Symbol) -> Code {
+        match self.arena.view(goal) {
+            Some(("true" | "!" | "fail" | "false", [])) => Code::Source(goal),
+            _ => Code::Unreached(self.from(module, goal)),
+        }
     }
 
     fn reachable_goal(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Code {
@@ -62,44 +51,10 @@ impl Walk<'_> {
             Some(("\\+", [_])) => self.negation(goal, module, flow),
             Some(("call", [_, ..])) => self.meta_call(goal, args[0], &args[1..], module, flow),
             // The predicate `[]` can be called from a clause, but not through call/1.
-            None if !args.is_empty() => {
-                self.note(Finding::Unknown {
-                    key: None,
-                    open: true,
-                });
-                self.fall_back_before(goal, module, flow)
-            }
+            None if !args.is_empty() => self.unknown_if_reached(goal, module, flow),
             Some((":", [_, _])) | None => self.meta_call(goal, goal, &[], module, flow),
-            Some(_) => {
-                let mut goals = self.keep_shared(&args, flow);
-                goals.push(self.predicate_call(goal, module, flow));
-                match goals.len() {
-                    1 => goals.remove(0),
-                    _ => Code::Sequence(goals),
-                }
-            }
+            Some(_) => self.predicate_call(goal, module, flow),
         }
-    }
-
-    /// If an unbound argument of the clause stands twice in a last call, SWI-Prolog may pass two
-    /// different variables, which no proof expects. Passing it to another goal first prevents that.
-    fn keep_shared(&mut self, args: &[Term], flow: &mut Flow) -> Vec<Code> {
-        let mut goals = Vec::new();
-        for (index, &arg) in args.iter().enumerate() {
-            let node = self.arena.node(arg);
-            let is_among = |terms: &[Term]| terms.iter().any(|&term| self.arena.node(term) == node);
-            let is_repeat = matches!(node, Node::Var(_)) && is_among(&args[..index]);
-            if let (true, Some(state)) = (
-                is_repeat && is_among(&self.args(self.clause.head)),
-                &mut *flow,
-            ) {
-                let cell = self.build(arg, DATA, state);
-                if matches!(state.shape(cell), Shape::Leaf(_)) {
-                    goals.push(Code::Generated(self.runtime("shared", &[arg])));
-                }
-            }
-        }
-        goals
     }
 
     fn conjunction(&mut self, mut rest: Term, module: Symbol, flow: &mut Flow) -> Code {
@@ -191,13 +146,16 @@ impl Walk<'_> {
                 Some(self.static_call(goal, index, module, flow))
             }
             Some((_, Definition::Tabled(index))) => self.tabled_call(goal, index, module, flow),
-            Some((key, Definition::Facts(closure))) => {
-                self.fact_call(goal, key, closure, module, flow)
+            Some((_, Definition::Facts(facts))) => self.may_wake(goal, flow, |walk, flow| {
+                walk.fact_call(goal, facts, module, flow)
+            }),
+            Some((key, Definition::Builtin(summary))) => {
+                self.built_in(goal, key, summary, module, flow)
             }
-            Some((key, Definition::Builtin(Summary::Special))) => {
-                self.special(goal, key, module, flow)
-            }
-            Some((_, Definition::Builtin(summary))) => self.summarised(goal, summary, module, flow),
+            Some((_, Definition::Idle)) => Some(Code::Instead {
+                unflagged: Box::new(Code::Generated(self.assumed(goal, module))),
+                source: self.from(module, goal),
+            }),
             Some((_, Definition::TooLarge)) => flow.as_mut().map(|state| {
                 self.unknown_because(goal, module, state, |_| Finding::Budget("clause_size"))
             }),
@@ -209,7 +167,7 @@ impl Walk<'_> {
     pub fn unknown_if_reached(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Code {
         match flow {
             Some(state) => self.unknown(goal, module, state),
-            None => Code::Source(self.from(module, goal)),
+            None => self.unreached(goal, module),
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use super::clause::{Flow, Walk, CLOSURE, DATA};
 use super::code::Code;
-use super::opening;
+use super::opening::{self, occurrences};
+use super::solver::Instance;
 use crate::domain::{Cell, Proof, State, Unified};
 use crate::term::{Node, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -88,6 +89,45 @@ impl Walk<'_> {
         (opened, rest)
     }
 
+    /// The positions of the arguments that are unbound, and that nothing else can reach.
+    pub fn unbound_arguments(&self, args: &[Cell], state: &State) -> Vec<usize> {
+        if self.clause.single_sided || !args.iter().any(|&arg| state.is_free(arg)) {
+            return Vec::new();
+        }
+        let instances = Instance::of(state, args);
+        (0..args.len())
+            .filter(|&index| instances[index] == Instance::Fresh)
+            .collect()
+    }
+
+    /// Those of the `unbound` arguments that get a large term from elsewhere in the head or the
+    /// opening. Such a binding cannot fail and wakes nothing, so it may as well come after both.
+    pub fn outputs(
+        &self,
+        mut unbound: Vec<usize>,
+        opening: &[Term],
+        flow: &mut Flow,
+    ) -> Vec<usize> {
+        let Some(state) = flow else { return Vec::new() };
+        let (head, arena) = ([self.clause.head], &*self.arena);
+        let sides: Vec<_> = opening.iter().flat_map(|&goal| self.args(goal)).collect();
+        let args = self.args(head[0]);
+        unbound.retain(|&index| {
+            let own = &args[index..=index];
+            let is_moved = sides
+                .iter()
+                .any(|&side| arena.node(side) == arena.node(own[0]));
+            let is_given = |variable| {
+                occurrences(arena, variable, &head) > occurrences(arena, variable, own)
+                    || occurrences(arena, variable, &sides) > 0
+            };
+            let mut given = super::variables(arena, own);
+            given.retain(|&variable| is_given(variable));
+            !is_moved && self.may_be_large(&given, state)
+        });
+        unbound
+    }
+
     /// Unifies the arguments with the head made linear, which is safe as its variables are new,
     /// and then the occurrences of each repeated variable.
     fn head(&mut self, args: &[Cell], flow: &mut Flow, opened: &mut Opened) {
@@ -165,7 +205,7 @@ impl Walk<'_> {
         let kept = super::variables(self.arena, &kept);
         if result.possible || !kept.is_empty() {
             let proof = result.proof.filter(|_| kept.is_empty());
-            self.note_unification(Unified { proof, ..result }, &kept);
+            self.note_unification(Unified { proof, ..result }, &kept, Some(state));
         }
         if kept.is_empty() || !opened.goals.is_empty() {
             return self.check_after(&kept, &repeats.variables, result.proof, opened);
@@ -187,6 +227,7 @@ impl Walk<'_> {
                 ];
                 goal = self.arena.make(";", &branches);
             }
+            self.effects.loss += u32::from(!proved);
             opened.checks.push(Code::Generated(goal));
         }
         opened.head = self.rename(opened.head, &renamed, &mut FxHashSet::default(), &mut 0);
@@ -223,6 +264,7 @@ impl Walk<'_> {
     fn check_after(&mut self, kept: &[Term], all: &[Term], proof: Option<Proof>, to: &mut Opened) {
         to.kept |= !kept.is_empty();
         for &term in kept {
+            self.effects.loss += 2;
             to.checks.push(Code::Generated(self.acyclic(term)));
         }
         to.checks.extend(self.audit(all, proof));
@@ -235,10 +277,15 @@ impl Walk<'_> {
         };
         let cells = [left, right].map(|term| self.build(term, CLOSURE, state));
         let result = state.unify(cells[0], cells[1]);
-        self.note_unification(result, &[left, right]);
+        self.note_unification(result, &[left, right], Some(state));
+        // Both sides are now one term, and the variables of the written one are the least to walk.
         let is_variable = matches!(self.arena.node(left), Node::Var(_));
-        let watched = [if is_variable { left } else { right }];
-        let kept = &watched[..usize::from(result.proof.is_none())];
+        let watched = super::variables(self.arena, &[if is_variable { right } else { left }]);
+        let kept = if result.proof.is_none() {
+            &watched[..]
+        } else {
+            &[]
+        };
         self.check_after(kept, &watched, result.proof, opened);
         flow.take_if(|_| !result.possible);
     }

@@ -55,9 +55,8 @@ impl Walk<'_> {
                     (state.is_free(cell) || state.is_ground(cell)).then_some(())?;
                     self.collect(goal, value, result, &[], module, flow)
                 }
-                ("max" | "min", [_, _]) | ("bag" | "set", [_]) => {
-                    self.collect(goal, spec, result, &[], module, flow)
-                }
+                // `max/2` and `min/2` bind the result before they run the goal.
+                ("bag" | "set", [_]) => self.collect(goal, spec, result, &[], module, flow),
                 _ => None,
             },
             ("bagof" | "setof", _) => self.group(goal, module, flow),
@@ -95,12 +94,9 @@ impl Walk<'_> {
         let mut parts: Vec<_> = self.args(goal).into_iter().map(Code::Data).collect();
         let foreign = module != self.key.module;
         for (index, code) in goals {
-            parts[index] = match code {
-                Code::Recovery(ball, code) if foreign => {
-                    Code::Recovery(ball, Box::new(self.in_module(self.key.module, *code)))
-                }
-                _ if foreign => self.in_module(self.key.module, code),
-                _ => code,
+            parts[index] = match foreign {
+                true => self.in_module(self.key.module, code),
+                false => code,
             };
         }
         let call = self.around(goal, parts);
@@ -144,6 +140,11 @@ impl Walk<'_> {
         if leaves.is_ground() {
             return Cell::GROUND;
         }
+        if inside.is_exposed(&cells) {
+            // A copy has the attributes of its original.
+            self.effects.needs_flag = true;
+            return state.exposed_term();
+        }
         state.constrained |= inside.constrained;
         state.new_term(leaves.linear)
     }
@@ -168,15 +169,15 @@ impl Walk<'_> {
         }
         let cell = self.build(result, DATA, &mut state);
         let unified = state.unify(cell, list);
-        if unified.proof.is_none() && self.flag_only(&state) {
-            return None;
-        }
+        self.note_unification(unified, &[result], Some(&state));
+        // The flag makes this check on the whole list, and a cycle can be looked for as cheaply.
+        self.effects.needs_flag |= unified.proof.is_none() && self.flag_only(&state);
         *flow = unified.possible.then_some(state);
-        self.note_unification(unified, &[result]);
         let check = match unified.proof {
             Some(_) => self.audit(&[result], unified.proof),
             None => Some(Code::Generated(self.acyclic(result))),
         };
+        let check = check.map(|check| self.unflagged_only(check));
         let call = self.meta(goal, module, vec![(1, inner)]);
         Some(Code::Sequence([call].into_iter().chain(check).collect()))
     }
@@ -217,7 +218,7 @@ impl Walk<'_> {
         );
         let mut answers = self.copies(&[&free[..], &[template]].concat(), &mut inside, &mut state);
         if !free.is_empty() {
-            if !state.is_ground(answers) {
+            if !state.is_ground(answers) && !state.is_exposed(&[answers]) {
                 answers = state.new_term(false);
             }
             let witness = state.part(&free_cells, !state.may_share(&free_cells, &bound_cells));
@@ -228,8 +229,8 @@ impl Walk<'_> {
         let instances = state.part(&[answers], false);
         let unified = state.unify(cell, instances);
         unified.proof?;
+        self.note_unification(unified, &[bag], None);
         *flow = (unified.possible && inside.is_some()).then_some(state);
-        self.note_unification(unified, &[bag]);
         // The goal as written comes first, to keep the free variables and their order.
         let mention = self.arena.make("written", &[body]);
         let mention = Code::Generated(self.arena.make("nonvar", &[mention]));
@@ -249,26 +250,41 @@ impl Walk<'_> {
     fn catch(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Option<Code> {
         let catcher = self.args(goal)[1];
         let (slots, mut state) = (self.slots, flow.clone()?);
-        let open = self.open_variables(&[catcher], &mut state);
-        let cells = [self.build(catcher, DATA, &mut state), state.new_term(false)];
+        let pattern = self.build(catcher, DATA, &mut state);
         // The system tries the catcher before it undoes the goal's bindings.
         let mentioned = self.build_all(&self.args(goal)[..1], &mut state);
-        if state.may_share(&cells[..1], &mentioned) {
+        if state.may_share(&[pattern], &mentioned) || !state.leaves_of(&[pattern]).linear {
             return None;
         }
-        let proof: Proof = state.unify(cells[0], cells[1]).proof?;
+        let before = std::mem::take(&mut self.traits);
+        self.traits.mutates = before.mutates;
+        let inner = self.argument(goal, 0, module, flow);
+        let ball = match self.traits.exposes
+            || self.traits.constrains
+            || state.constrained
+            || state.is_exposed(&mentioned)
+        {
+            // Any other catcher may bind a variable with attributes.
+            true => {
+                self.effects.needs_flag |= !state.is_free(pattern);
+                state.exposed_term()
+            }
+            false => state.new_term(false),
+        };
+        self.traits = self.traits.with(before);
+        // The catcher is linear and shares nothing with a copy.
+        let proof = Some(state.unify(pattern, ball).proof.unwrap_or(Proof::Linear));
         self.note_unification(
             Unified {
-                proof: Some(proof),
+                proof,
                 possible: true,
             },
             &[catcher],
+            None,
         );
-        let inner = self.argument(goal, 0, module, flow);
         let mut recovering = Some(state);
         let recovery = self.argument(goal, 2, module, &mut recovering);
         join(flow, recovering, slots);
-        let recovery = Code::Recovery(self.arena.list(&open), Box::new(recovery));
         Some(self.meta(goal, module, vec![(0, inner), (2, recovery)]))
     }
 
@@ -293,7 +309,8 @@ impl Walk<'_> {
         self.at(last + 1, |walk| {
             walk.note(super::code::Finding::Unknown { key, open: false })
         });
-        parts.push((last, self.flagged(args[last], module)));
+        self.effects.hooks = true;
+        parts.push((last, self.with_hooks(args[last], module)));
         Some(self.meta(goal, module, parts))
     }
 }

@@ -4,9 +4,8 @@
 //! pattern that it meets, a [`solver::Variant`]. Analysing a clause also yields its [`code::Code`],
 //! so a check is dropped by the very step that proves it needless.
 //!
-//! All proofs assume that the clause's variables carry no attribute other than a finite-domain
-//! constraint, and that no other code can reach them. Goals that could break this are tested at
-//! run time. If the test fails the call *falls back*: it finishes with the flag on.
+//! A proof holds whatever unknown code does with the variables that it can reach. But that code,
+//! and any goal that may wake some, must run with the flag on; each clause notes if it has such.
 
 mod arguments;
 mod calls;
@@ -17,6 +16,7 @@ mod control;
 mod head;
 mod meta;
 pub mod opening;
+mod outside;
 mod primitives;
 pub mod program;
 pub mod solver;

@@ -3,54 +3,66 @@
 use super::arguments::{implies_ground, only_read, only_writes};
 use super::calls::unify_outputs;
 use super::clause::{Flow, Walk, CLOSURE, DATA};
-use super::code::{Code, Finding, Risk};
+use super::code::{Code, Finding};
 use super::program::{qualify, Key};
 use super::summaries::Summary;
 use crate::domain::{Cell, Shape, State, Unified};
 use crate::term::{Constant, Node, Symbol, Term};
 use smallvec::SmallVec;
 
-/// How a goal is given back its check.
-#[derive(Clone, Copy)]
-pub(super) enum Remedy<'a> {
-    /// By looking for a cycle in these terms afterwards.
-    Afterwards(&'a [Term]),
-    /// By the flag.
-    Flag,
-    /// By a predicate with the same arguments.
-    Replacement(Term),
-}
+/// Propagation unifies much, which the flag makes several times slower.
+const CHECKS_IN_A_CONSTRAINT: u32 = 16;
+
+/// What a switch that can stand any code costs, in checks of a small term.
+const HOOK_LOSS: u32 = 16;
 
 impl Walk<'_> {
     /// Records the unification that a built-in makes, and gives it a check unless it is safe.
-    pub fn checked(
+    /// If the built-in may unify one `output` later, that gets the check; else it gets the flag.
+    fn checked(
         &mut self,
         (goal, module): (Term, Symbol),
         watched: &[Term],
         result: Unified,
-        remedy: Remedy,
+        output: Option<usize>,
         flow: &mut Flow,
     ) -> Code {
-        self.note_unification(result, watched);
-        let flag_only = flow.as_ref().is_some_and(|state| self.flag_only(state));
-        flow.take_if(|_| !result.possible);
+        self.note_unification(result, watched, flow.as_ref());
         let source = self.from(module, goal);
-        let proved = match (result.proof, remedy) {
-            (Some(_), _) => match self.audit(watched, result.proof) {
-                Some(audit) => Code::Sequence(vec![Code::Source(source), audit]),
-                None => return Code::Source(source),
-            },
-            (None, Remedy::Afterwards(terms)) if !flag_only => {
-                let checks = terms
-                    .iter()
-                    .map(|&term| Code::Generated(self.acyclic(term)));
-                Code::Sequence([Code::Source(source)].into_iter().chain(checks).collect())
+        let output = output.zip(flow.as_mut().filter(|state| !self.flag_only(state)));
+        let unflagged = match (result.proof, output) {
+            (Some(_), _) => (self.audit(watched, result.proof))
+                .map(|audit| Code::Sequence(vec![Code::Source(source), audit])),
+            (None, Some((position, state))) => {
+                let (call, check) = self.checked_output(goal, position, state);
+                Some(Code::Sequence(vec![
+                    Code::Generated(self.from(module, call)),
+                    check,
+                ]))
             }
-            (None, Remedy::Replacement(checking)) if !flag_only => Code::Generated(checking),
-            (None, _) => self.flagged(goal, module),
+            (None, None) => Some(self.briefly_flagged(goal, module)),
         };
-        let proved = Box::new(proved);
-        Code::Instead { proved, source }
+        flow.take_if(|_| !result.possible);
+        match unflagged.map(Box::new) {
+            Some(unflagged) => Code::Instead { unflagged, source },
+            None => Code::Source(source),
+        }
+    }
+
+    /// A goal with a new variable for one argument, and the checked unification of the two.
+    pub fn checked_output(
+        &mut self,
+        goal: Term,
+        position: usize,
+        state: &mut State,
+    ) -> (Term, Code) {
+        let mut args = self.args(goal);
+        let sides = [args[position], self.new_variable(None, state)];
+        args[position] = sides[1];
+        let name = self.arena.functor(goal).map_or(Symbol::NONE, |goal| goal.0);
+        self.effects.loss += 1;
+        let check = self.arena.make("unify_with_occurs_check", &sides);
+        (self.arena.app(name, &args), Code::Generated(check))
     }
 
     pub fn summarised(
@@ -84,42 +96,46 @@ impl Walk<'_> {
             Summary::Never => false,
             Summary::Hooked => return Some(self.hooked(goal, module)),
             Summary::Reports => {
-                let open = self.open_variables(&args, state);
-                if open.is_empty() {
-                    return Some(self.hooked(goal, module));
-                }
-                self.note(Finding::Unknown { key, open: true });
-                let args = vec![self.arena.list(&open), qualify(self.arena, module, goal)];
-                return Some(Code::Watched(Risk::Unseen, "reporting", args));
+                let cells = self.build_all(&args, state);
+                let open = !state.leaves_of(&cells).is_ground();
+                state.expose(&cells);
+                self.effects.hooks = true;
+                // A message is rare, but an assertion is not.
+                let is_message = matches!(self.arena.view(goal), Some(("print_message", _)));
+                self.effects.loss += if is_message { 0 } else { HOOK_LOSS };
+                self.note(Finding::Unknown { key, open });
+                return Some(self.with_hooks(goal, module));
             }
             Summary::Keeps => {
-                let open = self.open_variables(&args, state);
-                let cells = self.build_all(&open, state);
-                state.assume_ground(&cells);
-                if !open.is_empty() {
+                let cells = self.build_all(&args, state);
+                if !state.leaves_of(&cells).is_ground() {
                     self.note(Finding::Unknown { key, open: true });
-                    let test =
-                        Code::Watched(Risk::Unseen, "expect_ground", vec![self.arena.list(&open)]);
-                    return Some(Code::Sequence(vec![test, Code::Source(source)]));
+                    self.traits.exposes = true;
+                    state.expose(&cells);
                 }
                 true
             }
+            // A new variable takes the term without a check, and wakes nothing.
             Summary::Fetches => {
                 let cells = self.build_all(&args, state);
-                state.ground(&cells);
+                (state.is_ground(cells[0]) && state.is_free(cells[1])).then_some(())?;
                 self.note(Finding::Unknown { key, open: true });
-                return Some(Code::Watched(Risk::Unseen, "global_value", args.to_vec()));
+                self.traits.exposes = true;
+                state.expose(&cells);
+                true
             }
-            Summary::FallsBack => {
-                self.note(Finding::Unknown { key, open: true });
-                return Some(self.fall_back_before(goal, module, flow));
+            Summary::Mutates => {
+                self.traits.mutates = true;
+                return None;
             }
             Summary::Constrains => {
                 // A constraint links its variables as if they had a hidden one in common.
                 let cells = self.build_all(&args, state);
                 state.entangle(&cells);
                 state.constrained = true;
-                return Some(Code::Constraint(source));
+                self.effects.gain += CHECKS_IN_A_CONSTRAINT;
+                self.traits.constrains = true;
+                true
             }
             Summary::Special => return None,
         };
@@ -130,7 +146,8 @@ impl Walk<'_> {
     fn hooked(&mut self, goal: Term, module: Symbol) -> Code {
         let key = Key::of_goal(self.arena, module, goal);
         self.note(Finding::Unknown { key, open: false });
-        self.flagged(goal, module)
+        self.effects.loss += HOOK_LOSS;
+        self.with_hooks(goal, module)
     }
 
     fn lettered(
@@ -170,12 +187,7 @@ impl Walk<'_> {
         let mut sources = self.build_all(&having("idl"), state);
         sources.extend(letters.contains('d').then(|| state.fresh()));
         let cells = self.build_all(&outputs, state);
-        let watched = match kind {
-            'a' => self.cycle_witnesses(&outputs, state),
-            _ => outputs.to_vec(),
-        };
-        // `arg/3` binds its index after its value, and gives up if that fails on a cyclic one.
-        let pure = pure && !state.may_share(&grounded, &cells);
+        let is_selector = letters == "gip" && state.leaves_of(&grounded).is_ground();
         let whole = match kind {
             'p' | 's' => state.part(&sources, kind == 's'),
             'v' => state.variables(&sources),
@@ -185,11 +197,11 @@ impl Walk<'_> {
         if result.possible {
             state.ground(&grounded);
         }
-        let remedy = match pure {
-            true => Remedy::Afterwards(&watched),
-            false => Remedy::Flag,
-        };
-        Some(self.checked((goal, module), &outputs, result, remedy, flow))
+        // A bound output may steer a built-in, unless that only picks a part of its input.
+        let position = letters
+            .find(kind)
+            .filter(|_| pure && outputs.len() == 1 && is_selector);
+        Some(self.checked((goal, module), &outputs, result, position, flow))
     }
 
     /// Returns `None` to have the goal treated as unknown.
@@ -209,12 +221,14 @@ impl Walk<'_> {
                 return self.explicit_check(goal, left, right, flow)
             }
             ("\\=", &[left, right]) => {
-                let proved = match self.equation(left, right, &mut flow.clone())? {
-                    Code::Source(_) => return Some(Code::Source(goal)),
-                    code => Box::new(Code::Around(self.arena.symbol("\\+"), vec![code])),
+                let unflagged = match self.equation(left, right, &mut flow.clone())? {
+                    Code::Instead { unflagged, .. } => {
+                        Box::new(Code::Around(self.arena.symbol("\\+"), vec![*unflagged]))
+                    }
+                    _ => return Some(Code::Source(goal)),
                 };
                 return Some(Code::Instead {
-                    proved,
+                    unflagged,
                     source: goal,
                 });
             }
@@ -242,18 +256,13 @@ impl Walk<'_> {
                 let result = state.unify(sides[0], sides[1]);
                 let name = self.build_all(name, state);
                 state.ground(&name);
-                // An error about the list may come after a cycle, and must not carry one out.
-                let remedy = match args.len() {
-                    2 => Remedy::Replacement(self.runtime("checked_univ", &args)),
-                    _ => Remedy::Flag,
-                };
-                return Some(self.checked(site, &[term, list], result, remedy, flow));
+                return Some(self.checked(site, &[term, list], result, None, flow));
             }
             ("dict_pairs", &[dict, tag, pairs]) => {
                 let cells = self.build_all(&args, state);
                 let sides = [state.part(&cells[..1], true), state.part(&cells[1..], true)];
                 let result = state.unify(sides[0], sides[1]);
-                return Some(self.checked(site, &[dict, tag, pairs], result, Remedy::Flag, flow));
+                return Some(self.checked(site, &[dict, tag, pairs], result, None, flow));
             }
             // An atom is a key. A compound would be a function, which runs other code.
             (".", &[_, key, _]) => {
@@ -271,28 +280,15 @@ impl Walk<'_> {
             ("copy_term" | "copy_term_nat" | "duplicate_term", &[original, copy]) => {
                 let cells = [original, copy].map(|term| self.build(term, CLOSURE, state));
                 let result = state.copy_onto(cells[0], cells[1]);
-                return Some(self.checked(
-                    site,
-                    &[copy],
-                    result,
-                    Remedy::Afterwards(&[copy]),
-                    flow,
-                ));
+                return Some(self.checked(site, &[copy], result, Some(1), flow));
             }
-            ("memberchk", &[item, list]) => {
+            ("memberchk", _) => {
                 let cells = self.build_all(&args, state);
                 let member = state.part(&cells[1..], false);
                 let result = state.unify(cells[0], member);
                 // An open list grows.
                 state.instantiate(&cells[1..]);
-                let checking = self.runtime("checked_memberchk", &[item, list]);
-                return Some(self.checked(
-                    site,
-                    &args,
-                    result,
-                    Remedy::Replacement(checking),
-                    flow,
-                ));
+                return Some(self.checked(site, &args, result, None, flow));
             }
             ("retractall", &[head]) => {
                 let mut trial = state.clone();
@@ -301,7 +297,22 @@ impl Walk<'_> {
                     possible: true,
                     ..trial.unify(cells[0], cells[1])
                 };
-                return Some(self.checked(site, &args, result, Remedy::Flag, flow));
+                return Some(self.checked(site, &args, result, None, flow));
+            }
+            ("clause", &[head, body]) => {
+                let cells = self.build_all(&args, state);
+                let is_new = state.is_free(cells[1]) && !state.may_share(&cells[..1], &cells[1..]);
+                let (flag_only, loss) = (self.flag_only(state), self.effects.loss);
+                return Some(match self.lettered(goal, "aa", false, module, flow)? {
+                    Code::Instead { source, .. } if !flag_only && !self.solver.options.audit => {
+                        self.effects.loss = loss;
+                        let name = ["checked_clause", "clause_with_new_body"][usize::from(is_new)];
+                        let args = [qualify(self.arena, module, head), body];
+                        let unflagged = Box::new(Code::Generated(self.runtime(name, &args)));
+                        Code::Instead { unflagged, source }
+                    }
+                    code => code,
+                });
             }
             ("format", _) => return self.format(goal, module, state),
             ("must_be" | "is_of_type", &[kind, term]) => {
@@ -311,7 +322,7 @@ impl Walk<'_> {
                 }
                 true
             }
-            _ => return self.special_meta(goal, key, module, flow),
+            _ => return None,
         };
         flow.take_if(|_| !possible);
         Some(Code::Source(self.from(module, goal)))
@@ -324,6 +335,8 @@ impl Walk<'_> {
 
     pub fn equation(&mut self, left: Term, right: Term, flow: &mut Flow) -> Option<Code> {
         let state = flow.as_mut()?;
+        let is_binding =
+            self.is_dear_binding(left, right, state) || self.is_dear_binding(right, left, state);
         let result = self.equate(left, right, state);
         let source = self.arena.make("=", &[left, right]);
         let checking = match (result.proof, self.solver.options.raising) {
@@ -331,13 +344,18 @@ impl Walk<'_> {
             (None, true) if !state.constrained => self.runtime("unify_or_raise", &[left, right]),
             _ => {
                 let site = (source, self.key.module);
-                return Some(self.checked(site, &[left, right], result, Remedy::Flag, flow));
+                return Some(
+                    match self.checked(site, &[left, right], result, None, flow) {
+                        Code::Source(goal) if is_binding => Code::Binding(goal),
+                        code => code,
+                    },
+                );
             }
         };
-        self.note_unification(result, &[left, right]);
+        self.note_unification(result, &[left, right], Some(state));
         flow.take_if(|_| !result.possible);
-        let proved = Box::new(Code::Generated(checking));
-        Some(Code::Instead { proved, source })
+        let unflagged = Box::new(Code::Generated(checking));
+        Some(Code::Instead { unflagged, source })
     }
 
     fn explicit_check(
@@ -348,15 +366,15 @@ impl Walk<'_> {
         flow: &mut Flow,
     ) -> Option<Code> {
         let result = self.equate(left, right, flow.as_mut()?);
-        self.note_unification(result, &[left, right]);
+        self.note_unification(result, &[left, right], flow.as_ref());
         flow.take_if(|_| !result.possible);
         if result.proof.is_none() {
             return Some(Code::Source(source));
         }
         let mut goals = vec![Code::Generated(self.arena.make("=", &[left, right]))];
         goals.extend(self.audit(&[left], result.proof));
-        let proved = Box::new(Code::Sequence(goals));
-        Some(Code::Instead { proved, source })
+        let unflagged = Box::new(Code::Sequence(goals));
+        Some(Code::Instead { unflagged, source })
     }
 
     /// `format/1,2,3` only writes, unless a directive calls other code.

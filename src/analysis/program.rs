@@ -85,14 +85,27 @@ pub enum Definition {
     Static(usize),
     /// A tabled predicate that is sound under its own name.
     Tabled(usize),
-    /// A dynamic predicate without rules, and the closure that bypasses its wrapper.
-    Facts(Option<Term>),
+    /// Facts that are not analysed one by one.
+    Facts(Facts),
+    /// A goal that does nothing. The host withdraws all code when that changes.
+    Idle,
     /// A predicate with a summary.
     Builtin(Summary),
     /// A predicate with a clause over the limits.
     TooLarge,
     /// Anything else.
     Unknown,
+}
+
+/// What holds for every fact of a predicate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Facts {
+    /// No fact has a variable.
+    pub ground: bool,
+    /// No fact repeats a variable.
+    pub linear: bool,
+    /// The program may add a clause of which that is not true. The host then withdraws all code.
+    pub may_change: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -126,8 +139,10 @@ pub struct Predicate {
     pub key: Key,
     /// Its clauses, in order.
     pub clauses: Vec<Clause>,
-    /// Whether a call by name goes through an entry test.
+    /// Whether a call by name passes a wrapper.
     pub wrapped: bool,
+    /// Whether the program may change its clauses. The host then withdraws all code.
+    pub may_change: bool,
     /// Its `meta_predicate` declaration.
     pub meta: Option<Term>,
     /// For each argument, whether a call qualifies it with a module.
@@ -201,20 +216,31 @@ impl Program {
                 let on_demand = kind == "autoloaded";
                 Entry::Imported { from, on_demand }
             }
-            (kind @ ("clauses" | "sound"), &[meta, clauses]) => {
-                let added = self.add(arena, key, Some(meta), clauses, kind == "sound")?;
+            (kind @ ("clauses" | "sound" | "stable"), &[meta, clauses]) => {
+                let added = self.add(arena, key, Some(meta), clauses, kind != "clauses")?;
+                if let Some(index) = added {
+                    self.predicates[index].may_change = kind == "stable";
+                }
                 Entry::Here(added.map_or(Definition::TooLarge, Definition::Static))
             }
             ("tabled", &[clauses]) => {
                 let added = self.add(arena, key, None, clauses, true)?;
                 Entry::Here(added.map_or(Definition::TooLarge, Definition::Tabled))
             }
-            ("facts", closure) => Entry::Here(Definition::Facts(closure.first().copied())),
+            (kind @ ("facts" | "table"), class) => {
+                let class = class.first().and_then(|&class| arena.view(class));
+                Entry::Here(Definition::Facts(Facts {
+                    ground: matches!(class, Some(("ground", []))),
+                    linear: matches!(class, Some(("ground" | "linear", []))),
+                    may_change: kind == "facts",
+                }))
+            }
             ("builtin", []) => {
                 let names = arena.name(key.module).zip(arena.name(key.name));
                 let found = names.and_then(|(m, name)| summaries::find(m, name, key.arity));
                 Entry::Here(found.map_or(Definition::Unknown, Definition::Builtin))
             }
+            ("idle", []) => Entry::Here(Definition::Idle),
             ("unknown", []) => Entry::Here(Definition::Unknown),
             _ => return Err(malformed),
         };
@@ -249,6 +275,7 @@ impl Program {
             key,
             clauses: Vec::new(),
             wrapped,
+            may_change: false,
             meta: meta.filter(|_| qualifies.contains(&true)),
             called: qualifies.clone(),
             qualifies,

@@ -5,7 +5,7 @@
 //! of variants is bounded and a pattern that keeps growing is replaced by the most general one.
 
 use super::clause::Walk;
-use super::code::{ClausePlan, Code};
+use super::code::ClausePlan;
 use super::program::Program;
 use crate::domain::{Cell, Detail, State};
 use crate::term::Arena;
@@ -95,16 +95,34 @@ pub struct Variant {
     pub success: Option<State>,
     /// The latest analysis of each clause.
     pub clauses: Vec<Option<ClausePlan>>,
-    /// Whether some clause has met an unknown goal, which few do.
-    pub(super) meets_unknown: bool,
+    /// What it may do, through all that it calls.
+    pub traits: Traits,
     growth: usize,
     readers: Vec<Task>,
 }
 
-impl Variant {
-    /// Keeps only what callers need, once the variant is complete and its code is written.
-    pub fn forget_code(&mut self) {
-        (self.clauses, self.readers) = (Vec::new(), Vec::new());
+/// What a caller must know of a variant even if that never succeeds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Traits {
+    /// It runs unknown code with the flag on, whatever its arguments are.
+    pub meets_outside: bool,
+    /// It may throw a term that unknown code has made or can reach.
+    pub exposes: bool,
+    /// It posts finite-domain constraints.
+    pub constrains: bool,
+    /// It changes terms in place.
+    pub mutates: bool,
+}
+
+impl Traits {
+    /// Those of both.
+    pub fn with(self, other: Traits) -> Traits {
+        Traits {
+            meets_outside: self.meets_outside || other.meets_outside,
+            exposes: self.exposes || other.exposes,
+            constrains: self.constrains || other.constrains,
+            mutates: self.mutates || other.mutates,
+        }
     }
 }
 
@@ -160,30 +178,22 @@ impl Solver {
         };
         let args: Vec<_> = instances.iter().map(|i| (cell(i), CALL_DETAIL)).collect();
         state.entangle(&tangled);
-        let key = (predicate, state.project(&args).0);
-        let known = self.by_pattern.get(&key).copied();
-        known.unwrap_or_else(|| self.add(key))
+        self.variant((predicate, state.project(&args).0))
     }
 
-    /// Whether a variant is a loop around an unknown goal that saves no check, as `maplist/3`
-    /// with an unknown closure. One switch of the flag for all of it beats one for each round.
-    pub fn is_bare_loop(&self, number: usize) -> bool {
-        let (variant, mut found) = (&self.variants[number], false);
-        let plans = variant.clauses.iter().take_while(|_| variant.meets_unknown);
-        for plan in plans.flatten() {
-            let (mut recurses, mut unknown, mut others) = (false, false, plan.skips_check);
-            plan.rest.for_each(&mut |code| match *code {
-                Code::Call { variant, .. } if variant == number => recurses = true,
-                Code::Call { .. } => others = true,
-                Code::Watched(_, "unknown", _) => unknown = true,
-                _ => {}
-            });
-            if recurses && others {
-                return false;
-            }
-            found |= recurses && unknown;
-        }
-        found
+    /// The variant for a call of which nothing is known.
+    pub fn any_call(&mut self, predicate: usize) -> usize {
+        let arity = self.program.predicates[predicate].key.arity;
+        let mut state = State::default();
+        let args: Vec<_> = (0..arity)
+            .map(|_| (state.exposed_term(), CALL_DETAIL))
+            .collect();
+        self.variant((predicate, state.project(&args).0))
+    }
+
+    fn variant(&mut self, key: (usize, State)) -> usize {
+        let known = self.by_pattern.get(&key).copied();
+        known.unwrap_or_else(|| self.add(key))
     }
 
     /// Gives the next entry its own budget.
@@ -216,7 +226,8 @@ impl Solver {
     fn drain(&mut self, arena: &mut Arena, oldest: usize) {
         while let Some(&(variant, clause)) = self.queue.last().filter(|task| task.0 >= oldest) {
             self.queue.pop_last();
-            let (plan, exit) = Walk::clause(self, arena, (variant, clause.0));
+            let (plan, exit, traits) = Walk::clause(self, arena, (variant, clause.0));
+            self.add_traits(variant, traits);
             self.variants[variant].clauses[clause.0] = Some(plan);
             if let Some(exit) = exit {
                 self.grow(variant, exit);
@@ -224,11 +235,24 @@ impl Solver {
         }
     }
 
+    fn add_traits(&mut self, number: usize, found: Traits) {
+        let variant = &mut self.variants[number];
+        let old = variant.traits;
+        variant.traits = old.with(found);
+        if variant.traits != old {
+            let clauses = 0..variant.clauses.len();
+            let mut tasks = std::mem::take(&mut variant.readers);
+            tasks.extend(
+                clauses
+                    .filter(|_| found.mutates && !old.mutates)
+                    .map(|c| (number, c)),
+            );
+            tasks.into_iter().for_each(|task| self.enqueue(task));
+        }
+    }
+
     fn grow(&mut self, number: usize, exit: State) {
         let variant = &mut self.variants[number];
-        if variant.growth > MAX_GROWTH {
-            return;
-        }
         let leaves = variant.pattern.leaf_count();
         let project = |state: &State, detail| {
             let slots = state.slots[..leaves].iter().flatten();
@@ -239,13 +263,13 @@ impl Solver {
             Some(old) => old.clone().join(exit, leaves, SUCCESS_DETAIL),
             None => project(&exit, SUCCESS_DETAIL),
         };
+        if variant.growth >= MAX_GROWTH {
+            success = State::anything(leaves, success.has_exposed());
+        }
         if variant.success.as_ref() == Some(&success) {
             return;
         }
         variant.growth += 1;
-        if variant.growth > MAX_GROWTH {
-            success = State::anything(leaves);
-        }
         variant.success = Some(success);
         for reader in std::mem::take(&mut variant.readers) {
             self.enqueue(reader);
@@ -261,7 +285,7 @@ impl Solver {
             pattern,
             success: None,
             clauses: vec![None; clauses],
-            meets_unknown: false,
+            traits: Traits::default(),
             growth: 0,
             readers: Vec::new(),
         });

@@ -27,7 +27,7 @@ use rustc_hash::FxHashMap;
 /// Several outputs count as parts of one such term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Summary {
-    /// No answer depends on another and none has a side effect, so a cyclic one can be dropped.
+    /// No answer depends on another and none has a side effect, so an output may be unified later.
     Pure(&'static str),
     /// It acts on what it has unified, so a check that stays needs the flag.
     Acting(&'static str),
@@ -37,16 +37,16 @@ pub enum Summary {
     BoundTest,
     /// It runs hooks, or unifies for a trial, but undoes all bindings. Runs with the flag on.
     Hooked,
-    /// It runs hooks that could bind its arguments but seldom do, so that is tested afterwards.
+    /// It runs hooks that could bind its arguments but seldom run, or take long anyway.
     Reports,
     /// It never succeeds.
     Never,
-    /// It keeps a reference to its arguments. Harmless if they are ground.
+    /// It keeps a reference to its arguments, and runs no code.
     Keeps,
-    /// Its last argument is unified with a stored term. Harmless if that is ground.
+    /// Its last argument is unified with a stored term, which unknown code may have made.
     Fetches,
-    /// It changes a term in place, which no proof survives, or it looks at the frames around it.
-    FallsBack,
+    /// It changes a term in place, which no proof survives.
+    Mutates,
     /// It posts finite-domain constraints. These bind variables to integers and to each other
     /// only, and their own data holds no cycle that passes through a binding.
     Constrains,
@@ -105,11 +105,10 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("system", Pure("iv"), "term_variables"),
     ("system", Pure("ag"), "term_to_atom term_string"),
     ("system", Pure("gaa"), "atom_to_term"),
-    ("system", Pure("aa"), "clause recorded"),
-    ("system", Pure("aag"), "clause recorded"),
+    ("system", Acting("aag"), "clause"),
     ("system", Acting("a"), "retract read"),
     ("system", Acting("ga"), "read"),
-    ("system", Acting("0"), "once $"),
+    ("system", Acting("0"), "once"),
     ("system", Acting("g0"), "with_mutex"),
     ("system", AtomicTest, "atom/1 number/1 atomic/1 integer/1 float/1 rational/1 string/1"),
     ("system", BoundTest, "nonvar/1 compound/1 callable/1 is_list/1 is_dict/1"),
@@ -117,13 +116,12 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("system", Reports, "print_message/2"),
     ("system", Never, "fail/0 false/0 throw/1"),
     ("system", Keeps, "b_setval/2"),
-    ("system", Fetches, "b_getval/2 nb_getval/2"),
-    ("system", FallsBack, "setarg/3 nb_setarg/3 nb_linkarg/3 b_set_dict/3 nb_set_dict/3 \
-        nb_link_dict/3 prolog_current_choice/1 prolog_cut_to/1 prolog_current_frame/1 \
-        deterministic/1 shift/1"),
+    ("system", Fetches, "b_getval/2 nb_getval/2 recorded/2"),
+    ("system", Mutates, "setarg/3 nb_setarg/3 nb_linkarg/3 b_set_dict/3 nb_set_dict/3 \
+        nb_link_dict/3"),
     ("system", Special, r"=/2 \=/2 ==/2 unify_with_occurs_check/2 var/1 ground/1 =../2 \
         compound_name_arguments/3 copy_term/2 copy_term_nat/2 duplicate_term/2 memberchk/2 \
-        retractall/1 format/1 format/2 format/3 ignore/1 not/1 forall/2 findall/3 findall/4 bagof/3 \
+        retractall/1 clause/2 format/1 format/2 format/3 ignore/1 not/1 forall/2 findall/3 findall/4 bagof/3 \
         setof/3 catch/3 catch_with_backtrace/3 setup_call_cleanup/3 call_cleanup/2 phrase/2 \
         phrase/3 call_dcg/3 with_output_to/2 apply/2 current_prolog_flag/2 read_term/2 \
         read_term/3 dict_pairs/3 ./3"),
@@ -209,4 +207,16 @@ pub fn is_control(name: &str, arity: usize) -> bool {
             | ("!" | "true" | "$", 0)
             | ("call", 1..)
     )
+}
+
+/// Whether a predicate with this summary runs goals that the analysis follows.
+pub fn calls_goals(name: &str, summary: Summary) -> bool {
+    const SPECIAL: &str =
+        "not ignore forall with_output_to findall aggregate_all bagof setof catch \
+        catch_with_backtrace setup_call_cleanup call_cleanup phrase call_dcg apply >>";
+    match summary {
+        Acting(letters) => letters.contains('0'),
+        Special => SPECIAL.split_whitespace().any(|other| other == name),
+        _ => false,
+    }
 }

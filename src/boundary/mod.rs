@@ -6,10 +6,10 @@
 mod bridge;
 mod constants;
 mod ffi;
+mod gates;
 mod paper;
 mod planner;
 mod read;
-mod routes;
 mod shapes;
 mod write;
 
@@ -23,7 +23,7 @@ const REGISTRARS: &[fn() -> bool] = &[
     bridge::register,  // core_copy/2
     paper::register,   // core_paper/3, core_modings/3
     planner::register, // core_plan/3, core_forget/1
-    routes::register,  // core_route/3 and its kin
+    gates::register,   // core_choose/4 and its kin
 ];
 
 extern "C" fn register_predicates() -> usize {

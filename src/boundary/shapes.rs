@@ -1,7 +1,7 @@
 //! The shape of a call's arguments, where that can be told without calling Prolog.
 //!
 //! A shape is an integer with two bits for each argument: the position of its `Instance`,
-//! first argument lowest.
+//! first argument lowest. Bindings are weighed here too.
 
 use smallvec::SmallVec;
 use std::ops::Range;
@@ -28,8 +28,7 @@ pub enum Found {
 /// # Safety
 /// `goal` must be a live reference of the active engine.
 pub unsafe fn arguments(goal: term_t) -> PrologResult<Range<term_t>> {
-    let (mut name, mut arity) = (0, 0);
-    check(fli::PL_get_name_arity_sz(goal, &mut name, &mut arity))?;
+    let arity = arity_of(goal).unwrap_or(0);
     if arity == 0 {
         return Ok(0..0);
     }
@@ -92,8 +91,7 @@ pub unsafe fn inspect(args: Range<term_t>) -> PrologResult<Found> {
                 }
                 continue;
             }
-            let (mut name, mut arity) = (0, 0);
-            if fli::PL_get_compound_name_arity_sz(term, &mut name, &mut arity) != 0 {
+            if let Some(arity) = arity_of(term) {
                 nodes += arity;
                 if nodes > MAX_OPEN_NODES {
                     return Ok(Found::TooLarge);
@@ -104,4 +102,60 @@ pub unsafe fn inspect(args: Range<term_t>) -> PrologResult<Found> {
     }
     let add = |shape, &instance: &Instance| shape << 2 | instance as u64;
     Ok(Found::Shape(instances.iter().rev().fold(0, add)))
+}
+
+/// What unifying two terms would bind.
+pub enum Bound {
+    /// A variable with attributes, or more than was looked at.
+    Unknown,
+    /// Plain variables, to the terms in these references.
+    Plain(SmallVec<[term_t; 4]>),
+}
+
+/// Walks two terms in step. One must be linear, without attributes, and share nothing with the
+/// other: then a variable with attributes is bound only where this walk meets it.
+///
+/// # Safety
+/// The references must be live in the active engine.
+pub unsafe fn bound_by(left: term_t, right: term_t) -> PrologResult<Bound> {
+    let is_plain = |term| fli::PL_is_variable(term) != 0 && fli::PL_is_attvar(term) == 0;
+    let mut work = SmallVec::<[(term_t, term_t); 8]>::from_slice(&[(left, right)]);
+    let (mut values, mut nodes) = (SmallVec::new(), 0);
+    while let Some((left, right)) = work.pop() {
+        if is_plain(left) || is_plain(right) {
+            values.push(if is_plain(left) { right } else { left });
+        } else if fli::PL_is_attvar(left) != 0 || fli::PL_is_attvar(right) != 0 {
+            return Ok(Bound::Unknown);
+        } else if let (Some(arity), Some(other)) = (arity_of(left), arity_of(right)) {
+            nodes += arity.max(other);
+            if nodes > MAX_OPEN_NODES {
+                return Ok(Bound::Unknown);
+            }
+            work.extend(arguments(left)?.zip(arguments(right)?));
+        }
+    }
+    Ok(Bound::Plain(values))
+}
+
+unsafe fn arity_of(term: term_t) -> Option<usize> {
+    let (mut name, mut arity) = (0, 0);
+    (fli::PL_get_compound_name_arity_sz(term, &mut name, &mut arity) != 0).then_some(arity)
+}
+
+/// Whether some terms have more than `limit` nodes, counting shared ones each time.
+///
+/// # Safety
+/// The references must be live in the active engine.
+pub unsafe fn exceeds(terms: &[term_t], limit: usize) -> PrologResult<bool> {
+    let (mut work, mut nodes) = (SmallVec::<[term_t; 16]>::from_slice(terms), 0);
+    while let Some(term) = work.pop() {
+        if let Some(arity) = arity_of(term) {
+            nodes += arity;
+            if nodes > limit {
+                return Ok(true);
+            }
+            work.extend(arguments(term)?);
+        }
+    }
+    Ok(false)
 }

@@ -18,8 +18,8 @@ impl State {
     /// original. Solved first, that binds each new variable to the one it was made from, so it
     /// needs no check and leaves a copy in which those variables are kept.
     pub fn copy_onto(&mut self, source: Cell, target: Cell) -> Unified {
-        let copy = match self.constrained {
-            // The copy of a constraint would wake.
+        let copy = match self.constrained || self.is_exposed(&[source]) {
+            // The copy of an attribute would wake.
             true => self.copy(source),
             false => self.copy_keeping(source, &self.leaves_in_place(source, target)),
         };

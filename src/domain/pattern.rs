@@ -124,6 +124,11 @@ impl<'a, const N: usize> Generaliser<'a, N> {
             }
             self.output.leaves[number].shares = shares;
         }
+        let is_exposed = |origin: &Origin<N>| {
+            (0..N).any(|side| self.inputs[side].any_exposed(&origin.leaves[side].set))
+        };
+        let exposed = (0..self.origins.len()).filter(|&number| is_exposed(&self.origins[number]));
+        self.output.expose_leaves(&exposed.collect());
         for head in 0..self.origins.len() {
             self.find_dependencies(head);
         }
@@ -199,10 +204,13 @@ impl State {
         builder.output
     }
 
-    /// The pattern that covers all others with this many slots.
-    pub fn anything(slots: usize) -> State {
+    /// The pattern that covers all others with this many slots, and exposed ones if `exposed`.
+    pub fn anything(slots: usize, exposed: bool) -> State {
         let mut state = State::default();
         state.slots = (0..slots).map(|_| Some(state.new_term(false))).collect();
+        if exposed {
+            state.forget();
+        }
         state.blur();
         state.constrained = true;
         state
@@ -213,11 +221,14 @@ impl State {
         self.leaves.len()
     }
 
-    /// Forgets all that a pattern says about its leaves.
+    /// Forgets all that a pattern says about its leaves, unless it is that none is exposed.
     pub fn blur(&mut self) {
         let all = (0..self.leaves.len()).collect();
         self.may_bind(&all);
         self.relate(&all, &all);
+        if self.has_exposed() {
+            self.expose_leaves(&all);
+        }
         self.dependencies.clear();
     }
 

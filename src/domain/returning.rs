@@ -55,6 +55,11 @@ impl State {
                 self.relate(own, &holders[other]);
             }
         }
+        for (own, result) in holders.iter().zip(&after) {
+            if self.any_exposed(&result.set) {
+                self.expose_leaves(own);
+            }
+        }
         for index in (0..sources.len()).filter(|&index| passed[index].is_none()) {
             self.depend(&before[index], &after[index].set);
             self.depend(&after[index].set, &before[index]);

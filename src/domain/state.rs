@@ -47,6 +47,8 @@ pub(super) struct Leaf {
     pub cell: Cell,
     /// Certainly an unbound variable.
     pub free: bool,
+    /// It may hold a variable that unknown code can reach; see `exposure.rs`.
+    pub exposed: bool,
     /// The leaves it may have a variable in common with; itself if it may hold one twice.
     pub shares: Bits,
 }
@@ -122,6 +124,7 @@ impl State {
         let leaf = Leaf {
             cell,
             free,
+            exposed: false,
             shares: Bits::default(),
         };
         if self.spare_leaves.remove(number) {
@@ -190,6 +193,9 @@ impl State {
         let part = self.leaves_of(&[cell]).set;
         self.relate(&part, &sharers);
         self.depend(&part, &leaves.set);
+        if self.any_exposed(&leaves.set) {
+            self.expose_leaves(&part);
+        }
         if exact {
             self.depend(&leaves.set, &part);
         }
@@ -199,8 +205,9 @@ impl State {
     /// The list of the distinct variables of `whole`.
     pub fn variables(&mut self, whole: &[Cell]) -> Cell {
         let list = self.part(whole, true);
-        // A constraint may alias two of them later, unseen.
-        if let (Shape::Leaf(number), false) = (self.shape(list), self.constrained) {
+        // A constraint or unknown code may alias two of them later, unseen.
+        let may_alias = self.constrained || self.is_exposed(&[list]);
+        if let (Shape::Leaf(number), false) = (self.shape(list), may_alias) {
             self.leaves[number].shares.remove(number);
         }
         list
@@ -217,6 +224,8 @@ impl State {
         for (leaf, &(_, number)) in other.leaves.iter().zip(&leaves) {
             self.leaves[number].shares = renumber(&leaf.shares);
         }
+        let exposed = other.leaves.iter().zip(&leaves).filter(|l| l.0.exposed);
+        self.expose_leaves(&exposed.map(|(_, new)| new.1).collect());
         for Dependency { head, body } in &other.dependencies {
             self.depend(&Bits::single(leaves[*head].1), &renumber(body));
         }

@@ -160,6 +160,7 @@ impl State {
         } else {
             None
         };
+        let meets_outside = self.leaves[number].exposed || self.any_exposed(&leaves.set);
         if free {
             // One variable is bound. In a finite solution it is not inside the term.
             own.subtract(&leaves.set);
@@ -183,6 +184,13 @@ impl State {
             }
         }
         self.relate(&own, &other);
+        if meets_outside && !leaves.is_ground() {
+            // Binding a variable that the outside cannot reach gives it nothing of the term.
+            if !free {
+                own.add(&other);
+            }
+            self.expose_leaves(&own);
+        }
         self.replace(number, term, &leaves.set);
         self.settle();
         Unified {
@@ -208,6 +216,9 @@ impl State {
         let touched = self.with_sharers(&self.leaves_of(cells).set);
         self.may_bind(&touched);
         self.relate(&touched, &touched);
+        if self.is_exposed(cells) {
+            self.expose_leaves(&touched);
+        }
     }
 
     /// A test has shown these terms to be ground.
@@ -223,8 +234,8 @@ impl State {
         let Shape::Leaf(number) = self.shape(cell) else {
             return false;
         };
-        // Propagation binds a constrained variable without any unification that we see.
-        if !self.constrained {
+        // Propagation and unknown code bind variables without any unification that we see.
+        if !self.constrained && !self.leaves[number].exposed {
             self.leaves[number].free = true;
             self.leaves[number].shares.remove(number);
         }

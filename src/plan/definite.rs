@@ -1,7 +1,5 @@
 //! Hands an entry that keeps a check to the second source of proofs, the paper's conditions.
 
-use super::effects::{components, for_each_code};
-use crate::analysis::code::Code;
 use crate::analysis::program::Definition;
 use crate::analysis::solver::Solver;
 use crate::term::{Arena, Term};
@@ -10,7 +8,7 @@ use rustc_hash::FxHashMap;
 /// Larger programs are not worth the search.
 const MAX_CLAUSES: usize = 2_000;
 
-/// All clauses that a variant can reach, if it keeps a check and they make a program of their
+/// All clauses that a variant can reach, if they make a program of their
 /// own: each name means one thing, and whatever they do not define is a built-in.
 pub fn clauses(solver: &mut Solver, arena: &mut Arena, root: usize) -> Option<Term> {
     let program = &mut solver.program;
@@ -23,8 +21,9 @@ pub fn clauses(solver: &mut Solver, arena: &mut Arena, root: usize) -> Option<Te
         next += 1;
         let predicate = &program.predicates[index];
         size += predicate.clauses.len();
-        let is_ordinary =
-            predicate.meta.is_none() && !predicate.clauses.iter().any(|c| c.single_sided);
+        let is_ordinary = predicate.meta.is_none()
+            && !predicate.may_change
+            && !predicate.clauses.iter().any(|c| c.single_sided);
         (is_ordinary && size <= MAX_CLAUSES).then_some(())?;
         for key in predicate.callees.clone() {
             let (target, definition) = program.resolve(key);
@@ -40,8 +39,6 @@ pub fn clauses(solver: &mut Solver, arena: &mut Arena, root: usize) -> Option<Te
         }
     }
     matches!(program.resolve(first).1, Definition::Static(_)).then_some(())?;
-    // For a run, the host has seen from the version that a check is kept.
-    (!solver.options.reporting || keeps_check(solver, root)).then_some(())?;
     let all = order
         .iter()
         .flat_map(|&index| &solver.program.predicates[index].clauses);
@@ -49,23 +46,4 @@ pub fn clauses(solver: &mut Solver, arena: &mut Arena, root: usize) -> Option<Te
         .map(|clause| arena.app(clause.neck, &[clause.head, clause.body]))
         .collect();
     Some(arena.list(&terms))
-}
-
-fn keeps_check(solver: &Solver, root: usize) -> bool {
-    let mut keeps_check = false;
-    components(root, |number| {
-        let (variant, mut callees) = (&solver.variants[number], Vec::new());
-        keeps_check |= variant
-            .clauses
-            .iter()
-            .flatten()
-            .any(|plan| plan.keeps_check);
-        for_each_code(variant, &mut |code| {
-            if let Code::Call { variant, .. } = code {
-                callees.push(*variant);
-            }
-        });
-        callees
-    });
-    keeps_check
 }

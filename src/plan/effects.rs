@@ -1,52 +1,50 @@
-//! What running a variant may involve, through all that it calls.
+//! What running a variant may involve through all that it calls, and so how to call it.
 
-use crate::analysis::code::{Code, Risk};
+use crate::analysis::code::{Code, Effects};
 use crate::analysis::solver::{Solver, Variant};
-use crate::term::{Arena, Term};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-/// Each of these holds for a caller if it holds for a callee.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Effects {
-    /// It may fall back, so it takes the state of the call as a last argument.
-    pub falls_back: bool,
-    /// It runs or handles something that the analysis cannot see.
-    pub unseen: bool,
-    /// It posts finite-domain constraints.
-    pub constrains: bool,
-    /// The predicate as written will not do in its place.
+/// A recursion is taken to run this many times.
+const ROUNDS: u32 = 4;
+
+/// How code that has the flag on calls a variant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Way {
+    /// As written: nothing in it can be made faster.
+    Plain,
+    /// Its version for the flag on.
+    Flagged,
+    /// Through a gate that switches the flag off for it.
+    Switched,
+    /// Through a gate that first tests the arguments, of which too little is known.
+    Tested,
+}
+
+/// What is known of a complete variant.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Profile {
+    /// Its own and those of all that it calls.
+    pub effects: Effects,
+    /// With the flag off, the predicate as written will not do in its place.
     pub changed: bool,
-    /// It keeps a check.
-    pub checks: bool,
-    /// It recurses.
-    pub loops: bool,
+    /// With the flag on, something in it can be made faster.
+    pub improves: bool,
+    /// The first variant of its recursion.
+    pub group: usize,
 }
 
-impl Effects {
-    fn add(&mut self, other: Effects) {
-        self.falls_back |= other.falls_back;
-        self.unseen |= other.unseen;
-        self.constrains |= other.constrains;
-        self.changed |= other.changed;
-        self.checks |= other.checks;
-        self.loops |= other.loops;
-    }
-
-    /// The list of the effects that an entry cares about.
-    pub fn to_term(self, arena: &mut Arena) -> Term {
-        let named = [
-            ("falls_back", self.falls_back),
-            ("unseen", self.unseen),
-            ("checks", self.checks),
-            ("loops", self.loops),
-        ];
-        let present = named.into_iter().filter(|effect| effect.1);
-        let names: Vec<_> = present.map(|effect| arena.make(effect.0, &[])).collect();
-        arena.list(&names)
+impl Profile {
+    /// Whether it can run with the flag off, and is likely to gain from that.
+    pub fn pays_unflagged(&self) -> bool {
+        !self.effects.needs_flag && self.effects.gain > self.effects.loss
     }
 }
+
+/// The profiles of the variants that have been asked for.
+#[derive(Default)]
+pub struct Profiles(FxHashMap<usize, Profile>);
 
 /// Visits all code of a variant.
 pub fn for_each_code(variant: &Variant, visit: &mut impl FnMut(&Code)) {
@@ -55,9 +53,15 @@ pub fn for_each_code(variant: &Variant, visit: &mut impl FnMut(&Code)) {
     }
 }
 
-/// Whether a variant can only run under the flag. A call of it falls back.
-pub fn needs_flag(variant: &Variant) -> bool {
-    variant.clauses.iter().flatten().any(|plan| plan.needs_flag)
+/// The variants that one calls.
+pub fn callees(variant: &Variant) -> Vec<usize> {
+    let mut callees = Vec::new();
+    for_each_code(variant, &mut |code| {
+        if let Code::Call { variant, .. } = *code {
+            callees.push(variant)
+        }
+    });
+    callees
 }
 
 /// What can be reached from `root` through `callees`, as strongly connected groups.
@@ -86,73 +90,84 @@ pub fn components(
     kosaraju_scc(&graph).into_iter().map(describe).collect()
 }
 
-/// Adds the effects of the variants that `root` reaches, and returns those that are new.
-pub fn find(
-    solver: &Solver,
-    arena: &Arena,
-    known: &mut FxHashMap<usize, Effects>,
-    root: usize,
-) -> Vec<usize> {
-    let mut flagged = FxHashMap::default();
-    let mut is_flagged = |n: usize| {
-        *flagged
-            .entry(n)
-            .or_insert_with(|| needs_flag(&solver.variants[n]))
-    };
-    let groups = components(root, |number| {
-        let mut callees = Vec::new();
-        for_each_code(&solver.variants[number], &mut |code| match *code {
-            Code::Call { variant, .. } if !known.contains_key(&variant) && !is_flagged(variant) => {
-                callees.push(variant)
-            }
-            _ => {}
+impl Profiles {
+    /// The profile of a variant that [`Profiles::find`] has reached.
+    pub fn get(&self, number: usize) -> Option<Profile> {
+        self.0.get(&number).copied()
+    }
+
+    /// The profile of a complete variant.
+    pub fn find(&mut self, solver: &Solver, root: usize) -> Profile {
+        if let Some(known) = self.get(root) {
+            return known;
+        }
+        let groups = components(root, |number| {
+            let mut new = callees(&solver.variants[number]);
+            new.retain(|callee| !self.0.contains_key(callee));
+            new
         });
-        callees
-    });
-    let mut found = Vec::new();
-    for (group, loops) in groups {
-        let mut effects = Effects {
-            loops,
-            ..Effects::default()
+        for (group, loops) in groups {
+            let profile = self.of_group(solver, &group, loops);
+            self.0.extend(group.iter().map(|&number| (number, profile)));
+        }
+        self.0[&root]
+    }
+
+    fn of_group(&self, solver: &Solver, group: &[usize], loops: bool) -> Profile {
+        let mut profile = Profile {
+            group: group[0],
+            ..Profile::default()
         };
-        let mut recovers = false;
-        for &number in &group {
-            let variant = &solver.variants[number];
-            effects.checks |= variant
-                .clauses
-                .iter()
-                .flatten()
-                .any(|plan| plan.keeps_check);
-            effects.changed |= solver.program.predicates[variant.predicate].wrapped;
+        for variant in group.iter().map(|&number| &solver.variants[number]) {
+            profile.changed |= solver.program.predicates[variant.predicate].wrapped;
+            for plan in variant.clauses.iter().flatten() {
+                profile.effects.add(plan.effects);
+                profile.changed |= !plan.checks.is_empty();
+                profile.improves |= !plan.outputs.is_empty();
+            }
             for_each_code(variant, &mut |code| match *code {
-                Code::Call { variant, .. } if is_flagged(variant) => {
-                    effects.add(falling_back(Risk::Unseen))
-                }
                 Code::Call { variant, .. } => {
-                    effects.add(known.get(&variant).copied().unwrap_or_default())
+                    if let Some(callee) = self.get(variant) {
+                        profile.effects.add(callee.effects);
+                        profile.changed |= callee.changed;
+                        profile.improves |= self.way(solver, None, variant) != Way::Plain;
+                    }
                 }
-                Code::Watched(risk, ..) => effects.add(falling_back(risk)),
-                Code::Generated(_) | Code::Instead { .. } => effects.changed = true,
-                Code::Constraint(_) => effects.constrains = true,
-                Code::Recovery(ball, _) => recovers |= !arena.is_ground(ball),
-                _ => {}
+                Code::Binding(_) => profile.improves = true,
+                Code::Source(_) | Code::Data(_) | Code::Sequence(_) | Code::Around(..) => {}
+                _ => profile.changed = true,
             });
         }
-        // A ball may carry constraints to a recovery that expects none.
-        if recovers && effects.constrains {
-            effects.add(falling_back(Risk::Unseen));
+        if loops {
+            let effects = &mut profile.effects;
+            effects.loops = true;
+            effects.gain = effects.gain.saturating_mul(ROUNDS);
+            effects.loss = effects.loss.saturating_mul(ROUNDS);
         }
-        known.extend(group.iter().map(|&number| (number, effects)));
-        found.extend(group);
+        profile
     }
-    found
-}
 
-fn falling_back(risk: Risk) -> Effects {
-    Effects {
-        falls_back: true,
-        unseen: risk == Risk::Unseen,
-        changed: true,
-        ..Effects::default()
+    /// How the variant `caller`, or else unknown code, calls a variant while the flag is on.
+    /// Only a loop can repay a gate, and only at its start.
+    pub fn way(&self, solver: &Solver, caller: Option<usize>, number: usize) -> Way {
+        let (profile, variant) = (self.0[&number], &solver.variants[number]);
+        let effects = profile.effects;
+        let starts_loop =
+            effects.loops && caller.is_none_or(|caller| self.0[&caller].group != profile.group);
+        // A test tells nothing about a closure.
+        let is_testable = variant.pattern.has_exposed()
+            && !variant.traits.meets_outside
+            && !solver.program.predicates[variant.predicate]
+                .called
+                .contains(&true);
+        if starts_loop && profile.pays_unflagged() {
+            Way::Switched
+        } else if starts_loop && is_testable && (effects.checks || effects.gain > 0) {
+            Way::Tested
+        } else if profile.improves {
+            Way::Flagged
+        } else {
+            Way::Plain
+        }
     }
 }

@@ -6,88 +6,27 @@
 mod definite;
 mod effects;
 mod emit;
-mod flagged;
-mod merge;
 mod places;
 mod sites;
 
-use crate::analysis::program::{qualified, qualify, Definition, Key, Predicate};
+use crate::analysis::program::{qualified, Definition, Key};
 use crate::analysis::solver::{Instance, Options, Solver};
 use crate::analysis::summaries::{self, Summary};
 use crate::error::{Error, Result};
-use crate::term::{Arena, Symbol, Term};
+use crate::term::{Arena, Term};
+use effects::Profiles;
+use emit::{Version, Writer};
 
 /// Plans the entries of the programs that share one set of options.
 pub struct Planner {
     solver: Solver,
-    output: Output,
-    versions: emit::Versions,
-    copies: flagged::Copies,
-}
-
-/// The generated predicates that the host has not been given yet.
-struct Output {
-    /// Sets this planner's names apart from those of others.
-    tag: String,
-    count: usize,
-    predicates: Vec<Term>,
-}
-
-impl Output {
-    fn new_name(&mut self, arena: &mut Arena, key: Key) -> Symbol {
-        self.count += 1;
-        let name = arena.name(key.name).unwrap_or_default();
-        arena.symbol(&format!(
-            "$sound {name}/{} {}.{}",
-            key.arity, self.tag, self.count
-        ))
-    }
-
-    /// Adds `predicate(Original, Name/Arity, Meta, [Location-Clause, ...])`.
-    fn add(
-        &mut self,
-        arena: &mut Arena,
-        of: &Predicate,
-        meta: Option<Term>,
-        clauses: &[(Term, Term)],
-    ) {
-        let Some((name, arity)) = clauses
-            .first()
-            .and_then(|c| arena.functor(c.0))
-            .map(|f| (f.0, f.1.len()))
-        else {
-            return;
-        };
-        let none = arena.make("none", &[]);
-        let located: Vec<_> = (of.clauses.iter().zip(clauses))
-            .map(|(source, &(head, body))| {
-                let clause = arena.app(source.neck, &[head, body]);
-                arena.make("-", &[source.location.unwrap_or(none), clause])
-            })
-            .collect();
-        let parts = [
-            of.key.to_term(arena),
-            Key {
-                name,
-                arity,
-                ..of.key
-            }
-            .to_term(arena),
-            meta.unwrap_or(none),
-            arena.list(&located),
-        ];
-        self.predicates.push(arena.make("predicate", &parts));
-    }
-
-    fn take(&mut self, arena: &mut Arena) -> Term {
-        arena.list(&std::mem::take(&mut self.predicates))
-    }
+    profiles: Profiles,
 }
 
 impl Planner {
-    /// Takes `options(Tag, OnCycle, Purpose)`, where the purpose is `run`, `audit` or `report`.
+    /// Takes `options(OnCycle, Purpose)`, where the purpose is `run`, `audit` or `report`.
     pub fn new(arena: &Arena, options: Term) -> Result<Planner> {
-        let Some(("options", &[tag, mode, purpose])) = arena.view(options) else {
+        let Some(("options", &[mode, purpose])) = arena.view(options) else {
             return Err(Error::Domain("planner_options", options));
         };
         let is = |term, word| arena.view(term).is_some_and(|view| view.0 == word);
@@ -97,16 +36,7 @@ impl Planner {
                 audit: is(purpose, "audit"),
                 reporting: is(purpose, "report"),
             }),
-            output: Output {
-                tag: arena
-                    .as_int(tag)
-                    .ok_or(Error::Type("integer", tag))?
-                    .to_string(),
-                count: 0,
-                predicates: Vec::new(),
-            },
-            versions: emit::Versions::default(),
-            copies: flagged::Copies::default(),
+            profiles: Profiles::default(),
         })
     }
 
@@ -134,15 +64,26 @@ impl Planner {
     ///
     /// | Question | Reply |
     /// | --- | --- |
-    /// | `version(Module:Head)` | `version(Module:Name, Effects, Predicates)` or `none` |
-    /// | `flagged(Indicator)` | `copy(Module:Name, Predicates)` or `none` |
+    /// | `entry(Indicator)` | `version(Kind, Variant)` for any call with the flag on, or `none` |
+    /// | `shaped(Module:Head)` | `variant(Variant)` for these instances, or `none` |
+    /// | `effects(Variant)` | `effects(Names)` |
+    /// | `unflagged(Variant)`, `flagged(Variant, Numbers)` | `clauses(Clauses)`; see [`emit`] |
     /// | `sites(Entries, Indicators)` | `sites(Sites)` |
     /// | `definite(Module:Head)` | `definite(Clauses)` or `none`; see [`definite`] |
     /// | `summaries` | `summaries([summary(Module:Name/Arity, Letters), ...])` |
     pub fn answer(&mut self, arena: &mut Arena, question: Term) -> Result<Term> {
         let reply = match arena.view(question) {
-            Some(("version", &[entry])) => self.version(arena, entry)?,
-            Some(("flagged", &[indicator])) => self.flagged(arena, indicator)?,
+            Some(("entry", &[indicator])) => self.entry(arena, indicator)?,
+            Some(("shaped", &[entry])) => self.shaped(arena, entry)?,
+            Some(("effects", &[variant])) => Some(self.effects(arena, variant)?),
+            Some(("unflagged", &[variant])) => {
+                Some(self.clauses(arena, variant, Version::Unflagged)?)
+            }
+            Some(("flagged", &[variant, numbers])) => {
+                let numbers = items(arena, numbers)?.into_iter();
+                let numbers: Vec<_> = numbers.filter_map(|number| arena.as_int(number)).collect();
+                Some(self.clauses(arena, variant, Version::Flagged(&numbers))?)
+            }
             Some(("sites", &[entries, others])) => self.sites(arena, entries, others)?,
             Some(("definite", &[entry])) => self.definite(arena, entry)?,
             Some(("summaries", [])) => Some(list_summaries(arena)),
@@ -164,66 +105,129 @@ impl Planner {
             })
     }
 
-    /// The complete variant of an entry, if it has clauses. `None` while something is pending.
-    fn solved(&mut self, arena: &mut Arena, entry: Term) -> Result<Option<Option<usize>>> {
-        let (key, instances) = parse_entry(arena, entry)?;
-        let Some(predicate) = self.predicate(key) else {
-            return Ok(None);
-        };
-        let variant = predicate.map(|predicate| self.solver.entry(predicate, &instances));
-        if !self.solver.solve(arena) {
-            return Ok(None);
-        }
+    /// The complete variant of a call, if it has clauses. `None` while something is pending.
+    fn solved(
+        &mut self,
+        arena: &mut Arena,
+        key: Key,
+        instances: Option<&[Instance]>,
+    ) -> Option<Option<usize>> {
+        let variant = self.predicate(key)?.map(|predicate| match instances {
+            Some(instances) => self.solver.entry(predicate, instances),
+            None => self.solver.any_call(predicate),
+        });
+        self.solver.solve(arena).then_some(())?;
         self.solver.refill();
-        Ok(Some(variant))
+        if let Some(variant) = variant {
+            self.profiles.find(&self.solver, variant);
+        }
+        Some(variant)
     }
 
     fn definite(&mut self, arena: &mut Arena, entry: Term) -> Result<Option<Term>> {
-        Ok(self.solved(arena, entry)?.map(|variant| {
-            match variant.and_then(|variant| definite::clauses(&mut self.solver, arena, variant)) {
+        let (key, instances) = parse_entry(arena, entry)?;
+        Ok(self.solved(arena, key, Some(&instances)).map(|variant| {
+            // The paper's conditions know nothing of unknown code.
+            let is_candidate = |&variant: &usize| {
+                self.profiles
+                    .get(variant)
+                    .is_some_and(|profile| profile.effects.checks)
+                    && !self.solver.variants[variant].traits.exposes
+            };
+            match variant
+                .filter(is_candidate)
+                .and_then(|variant| definite::clauses(&mut self.solver, arena, variant))
+            {
                 Some(clauses) => arena.make("definite", &[clauses]),
                 None => arena.make("none", &[]),
             }
         }))
     }
 
-    fn version(&mut self, arena: &mut Arena, entry: Term) -> Result<Option<Term>> {
-        let variant = match self.solved(arena, entry)? {
-            Some(Some(variant)) => variant,
-            unsolved => return Ok(unsolved.map(|_| arena.make("none", &[]))),
-        };
-        let predicate = self.solver.variants[variant].predicate;
-        let Some((name, effects)) =
-            self.versions
-                .emit(&mut self.solver, arena, &mut self.output, variant)
-        else {
-            return Ok(Some(arena.make("none", &[])));
-        };
-        let name = arena.leaf(name);
-        let module = self.solver.program.predicates[predicate].key.module;
-        let parts = [
-            qualify(arena, module, name),
-            effects.to_term(arena),
-            self.output.take(arena),
-        ];
-        Ok(Some(arena.make("version", &parts)))
+    fn writer<'a>(
+        &'a self,
+        arena: &'a mut Arena,
+        version: Version<'a>,
+        caller: Option<usize>,
+    ) -> Writer<'a> {
+        Writer {
+            solver: &self.solver,
+            profiles: &self.profiles,
+            arena,
+            version,
+            caller,
+            bindings: 0,
+        }
     }
 
-    fn flagged(&mut self, arena: &mut Arena, indicator: Term) -> Result<Option<Term>> {
+    fn entry(&mut self, arena: &mut Arena, indicator: Term) -> Result<Option<Term>> {
         let key = Key::parse(arena, indicator)?;
-        Ok(self.predicate(key).map(|predicate| match predicate {
-            Some(predicate) => {
-                let program = &mut self.solver.program;
-                let name = self
-                    .copies
-                    .emit(program, arena, &mut self.output, predicate);
-                let name = arena.leaf(name);
-                let module = program.predicates[predicate].key.module;
-                let parts = [qualify(arena, module, name), self.output.take(arena)];
-                arena.make("copy", &parts)
+        Ok(self.solved(arena, key, None).map(|variant| {
+            let writer = self.writer(arena, Version::Flagged(&[]), None);
+            match variant
+                .and_then(|variant| writer.kind(variant))
+                .zip(variant)
+            {
+                Some((kind, variant)) => {
+                    let parts = [arena.make(kind, &[]), arena.int(variant as i64)];
+                    arena.make("version", &parts)
+                }
+                None => arena.make("none", &[]),
             }
-            None => arena.make("none", &[]),
         }))
+    }
+
+    fn shaped(&mut self, arena: &mut Arena, entry: Term) -> Result<Option<Term>> {
+        let (key, instances) = parse_entry(arena, entry)?;
+        Ok(self
+            .solved(arena, key, Some(&instances))
+            .map(|variant| match variant {
+                Some(variant) => {
+                    let number = arena.int(variant as i64);
+                    arena.make("variant", &[number])
+                }
+                None => arena.make("none", &[]),
+            }))
+    }
+
+    /// A variant that the host has been told of, and its profile.
+    fn known(&self, arena: &Arena, variant: Term) -> Result<(usize, effects::Profile)> {
+        let number = arena
+            .as_int(variant)
+            .and_then(|number| usize::try_from(number).ok());
+        let found = number.and_then(|number| Some((number, self.profiles.get(number)?)));
+        found.ok_or(Error::Domain("variant", variant))
+    }
+
+    fn effects(&self, arena: &mut Arena, variant: Term) -> Result<Term> {
+        let (number, profile) = self.known(arena, variant)?;
+        let named = [
+            ("exposes", self.solver.variants[number].traits.exposes),
+            ("hooks", profile.effects.hooks),
+            (
+                "loses",
+                profile.effects.loops && profile.effects.loss > profile.effects.gain,
+            ),
+            ("needs_flag", profile.effects.needs_flag),
+            ("switches", profile.effects.switches),
+            ("checks", profile.effects.checks),
+            ("loops", profile.effects.loops),
+            ("pays", profile.pays_unflagged()),
+            ("improves", profile.improves),
+        ];
+        let present = named.into_iter().filter(|effect| effect.1);
+        let names: Vec<_> = present.map(|effect| arena.make(effect.0, &[])).collect();
+        let list = arena.list(&names);
+        Ok(arena.make("effects", &[list]))
+    }
+
+    fn clauses(&self, arena: &mut Arena, variant: Term, version: Version) -> Result<Term> {
+        let (number, profile) = self.known(arena, variant)?;
+        if matches!(version, Version::Unflagged) && profile.effects.needs_flag {
+            return Err(Error::Domain("unflagged_variant", variant));
+        }
+        let clauses = self.writer(arena, version, Some(number)).clauses(number);
+        Ok(arena.make("clauses", &[clauses]))
     }
 
     fn sites(&mut self, arena: &mut Arena, entries: Term, others: Term) -> Result<Option<Term>> {

@@ -19,7 +19,7 @@ struct Report<'a> {
     modules: FxHashSet<Symbol>,
     /// The variants reached, each with the one that first called it.
     callers: FxHashMap<usize, Option<usize>>,
-    /// For a variant after which a call may have fallen back, the reason.
+    /// For a variant that may expose variables to unknown code, the reason.
     exposing: FxHashMap<usize, Term>,
     /// The variants that keep a check, or call one that does.
     keeping: FxHashMap<usize, Term>,
@@ -117,7 +117,7 @@ impl Report<'_> {
         self.solver.program.predicates[self.solver.variants[variant].predicate].key
     }
 
-    /// The reason that sites after this finding keep their checks, if they do.
+    /// The reason that variables are exposed after this finding, if it exposes any.
     fn exposure(&mut self, finding: &Finding) -> Option<Term> {
         match *finding {
             Finding::Unknown { key, open: true } => Some(self.about("after_unknown_goal", key)),
@@ -161,17 +161,15 @@ impl Report<'_> {
 
     fn variant(&mut self, number: usize) {
         let (index, chain) = (self.solver.variants[number].predicate, self.chain(number));
+        let mut callers = std::iter::successors(Some(number), |n| self.callers[n]);
+        let inherited = callers.find_map(|caller| self.exposing.get(&caller).copied());
         for position in 0..self.solver.variants[number].clauses.len() {
             let plan = &self.solver.variants[number].clauses[position];
             let events = plan.as_ref().map_or(Vec::new(), |plan| plan.events.clone());
             let clause = self.solver.program.predicates[index].clauses[position];
             let mut exposed = None;
             for Event { path, finding } in &events {
-                if let (Finding::Call(callee), Some(reason)) = (finding, exposed) {
-                    self.flagged
-                        .push((self.solver.variants[*callee].predicate, reason, chain));
-                }
-                if let Some(verdict) = self.verdict(finding, &clause, exposed) {
+                if let Some(verdict) = self.verdict(finding, &clause, exposed.or(inherited)) {
                     self.add((index, position, path), verdict, chain);
                 }
                 exposed = exposed.or(self.exposure(finding));
@@ -209,6 +207,9 @@ impl Report<'_> {
         let outcome = match finding {
             Finding::Safe(proof) => Ok(proof.name()),
             Finding::MayShare(terms) => Err(self.naming("may_share", terms, clause)),
+            Finding::Exposed => {
+                Err(exposed.unwrap_or_else(|| self.about("after_unknown_goal", None)))
+            }
             Finding::AlwaysCyclic(terms) => Err(self.naming("always_cyclic", terms, clause)),
             Finding::Unknown { key, .. } => Err(self.about("unknown_goal", *key)),
             Finding::Budget(which) => Err(self.budget(which)),
@@ -220,15 +221,13 @@ impl Report<'_> {
             }
             Finding::Call(_) => Ok("callee"),
         };
-        Some(
-            match outcome.and_then(|proof| exposed.map_or(Ok(proof), Err)) {
-                Ok(proof) => {
-                    let proof = self.arena.make(proof, &[]);
-                    self.arena.make("safe", &[proof])
-                }
-                Err(reason) => self.arena.make("kept", &[reason]),
-            },
-        )
+        Some(match outcome {
+            Ok(proof) => {
+                let proof = self.arena.make(proof, &[]);
+                self.arena.make("safe", &[proof])
+            }
+            Err(reason) => self.arena.make("kept", &[reason]),
+        })
     }
 
     /// A reason with the positions of the clause's own variables in some terms.

@@ -61,6 +61,9 @@ properties! {
     entangle: Entangle,
     assume_ground: AssumeGround,
     assume_unbound: AssumeUnbound,
+    expose: Expose,
+    unknown_code_runs: Disturb,
+    forget: Forget,
     project: Project,
     blur: Blur,
     anything: Anything,
@@ -71,7 +74,7 @@ properties! {
 #[test]
 fn long_sequences_meet_every_proof_and_every_outcome() {
     let mut met = Vec::new();
-    for case in 0..cases() {
+    for case in 0..4 * cases() {
         let mut runner = runner(Step::Fresh, !case);
         let mut world = runner.start();
         runner.wander(&mut world, 40);

@@ -24,6 +24,9 @@ pub enum Step {
     Entangle,
     AssumeGround,
     AssumeUnbound,
+    Expose,
+    Disturb,
+    Forget,
     Project,
     Blur,
     Anything,
@@ -38,7 +41,7 @@ use Step::*;
 const MIX: &[Step] = &[
     Fresh, Fresh, Fresh, NewTerm, NewTerm, Build, Build, Build, Build, Unify, Unify, Unify, Unify,
     UnifyParts, Part, Variables, Copy, CopyOnto, Ground, Instantiate, Entangle, AssumeGround,
-    AssumeUnbound, Project, Join, Join, Call, Call,
+    AssumeUnbound, Project, Join, Join, Call, Call, Expose, Disturb,
 ];
 
 pub struct Runner {
@@ -61,7 +64,9 @@ impl Runner {
     pub fn wander(&mut self, world: &mut World, most: usize) {
         for _ in 0..self.rng.usize(..=most) {
             let step = MIX[self.rng.usize(..MIX.len())];
-            self.attempt(step, world);
+            if step != Expose || self.rng.u8(..3) == 0 {
+                self.attempt(step, world);
+            }
         }
     }
 
@@ -245,7 +250,25 @@ impl Runner {
                     world.state.blur();
                 }
             }
-            Anything => world.state = State::anything(world.terms.len()),
+            Anything => world.state = State::anything(world.terms.len(), world.state.has_exposed()),
+            Expose => {
+                world.state.expose(&cells);
+                world.outside.push(terms);
+            }
+            // Unknown code binds what it can reach, and the state is not told.
+            Disturb => {
+                let reached = world.reached();
+                for (index, &variable) in reached.iter().enumerate() {
+                    let value = self.new_term(world, false, &reached[index + 1..]);
+                    if self.rng.bool() {
+                        world.bindings.bind(variable, value);
+                    }
+                }
+            }
+            Forget => {
+                world.state.forget();
+                world.outside.extend(world.terms.clone());
+            }
             _ => {
                 self.depth = self.depth.checked_sub(1)?;
                 match step {
@@ -308,7 +331,7 @@ impl Runner {
             callee.state = callee.state.project(&results).0;
         }
         world.state.resume(&sources, &callee.state);
-        world.bindings = callee.bindings;
+        (world.bindings, world.outside) = (callee.bindings, callee.outside);
     }
 }
 

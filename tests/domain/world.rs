@@ -10,6 +10,8 @@ pub struct World {
     /// The term in each slot of the state.
     pub terms: Vec<Term>,
     pub bindings: Bindings,
+    /// The terms that unknown code has.
+    pub outside: Vec<Term>,
     /// The names of the two constants. The first is also that of all compounds.
     pub symbols: [Symbol; 2],
 }
@@ -21,6 +23,7 @@ impl World {
             state: State::default(),
             terms: Vec::new(),
             bindings: Bindings::default(),
+            outside: Vec::new(),
             symbols: ["a", "b"].map(|name| arena.symbol(name)),
         }
     }
@@ -36,6 +39,13 @@ impl World {
 
     pub fn value(&self, slot: usize) -> Term {
         self.bindings.value(&self.terms[slot])
+    }
+
+    /// The variables that unknown code can reach.
+    pub fn reached(&self) -> Vec<usize> {
+        self.bindings
+            .value(&Term::Compound(self.outside.clone()))
+            .variables()
     }
 
     /// Every cell that a slot reaches, with the term that it stands for.
@@ -63,7 +73,7 @@ impl World {
 
     /// Panics unless each claim that the state makes is true of the terms.
     pub fn verify(&self) {
-        let (state, pairs) = (&self.state, self.pairs());
+        let (state, pairs, reached) = (&self.state, self.pairs(), self.reached());
         let claim = |claimed: bool, truth: bool, what: &str, cells: &[Cell]| {
             assert!(truth || !claimed, "wrong {what} of {cells:?} in {self:?}");
         };
@@ -74,6 +84,8 @@ impl World {
             let leaves = state.leaves_of(&[cell]);
             claim(state.is_ground(cell), own.is_empty(), "groundness", &[cell]);
             claim(state.is_free(cell), is_variable, "freeness", &[cell]);
+            let is_private = !own.iter().any(|variable| reached.contains(variable));
+            claim(!state.is_exposed(&[cell]), is_private, "privacy", &[cell]);
             claim(leaves.linear, is_linear, "linearity", &[cell]);
             for ((other, other_term), others) in pairs.iter().zip(&occurrences) {
                 let both = [cell, *other];

@@ -1,34 +1,50 @@
-:- module(safe_unify_backtraces,
-          [ watch_backtraces/0
-          ]).
+:- module(safe_unify_backtraces, []).
 :- set_module(base(system)).
 :- use_module(frames).
 :- use_module(names).
 :- use_module('../host/predicates').
-:- use_module('../host/wrappers').
+:- use_module('../host/decompile').
+:- use_module('../host/libraries').
 
 /** <module> Backtraces show the user's clauses
 
 A backtrace of library(prolog_stack) loses the frames of this pack, and each frame of a generated
-clause becomes one of the clause that it stands for, at the same call.
+clause becomes one of the clause that it stands for, at the same call. A backtrace of plain code
+must stay as it is.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
 
 :- public backtrace/4.
 
-%!  watch_backtraces is det.
-%
-%   Wraps library(prolog_stack), if it has been loaded.
+:- multifile safe_unify_load:after_load/0, prolog_stack:stack_guard/1.
+:- dynamic prolog_stack:stack_guard/1.
 
-watch_backtraces :-
-    Collect = prolog_stack:get_prolog_backtrace_lc(Depth, Stack, Options),
-    (   '$c_current_predicate'(_, Collect),
-        attribute(Collect, defined, 1),
-        \+ is_wrapped(Collect)
-    ->  wrap_with(Collect, Wrapped,
-                  safe_unify_backtraces:backtrace(Wrapped, Depth, Stack, Options))
-    ;   true
+safe_unify_load:after_load :-
+    wrap_loaded(prolog_stack:get_prolog_backtrace_lc(Depth, Stack, Options), Wrapped,
+                safe_unify_backtraces:backtrace(Wrapped, Depth, Stack, Options)).
+
+% A gate catches each error to throw it again. The next catch/3 decides if a backtrace is wanted.
+prolog_stack:stack_guard(Guard) :-
+    Guard == safe_unify_switches:guarded_visit/3,
+    prolog_current_frame(Frame),
+    next_guard(Frame, false, Next),
+    prolog_stack:stack_guard(Next).
+
+next_guard(Frame, IsPast, Guard) :-
+    (   prolog_frame_attribute(Frame, parent, Parent)
+    ->  frame_indicator(Parent, Caller),
+        (   IsPast == true,
+            frame_indicator(Frame, system:catch/3),
+            prolog_frame_attribute(Frame, argument(2), Catcher),
+            \+ Catcher \= error(_, _)
+        ->  Guard = Caller
+        ;   frame_indicator(Frame, safe_unify_switches:_),
+            \+ is_own_frame(Parent)
+        ->  next_guard(Parent, true, Guard)
+        ;   next_guard(Parent, IsPast, Guard)
+        )
+    ;   Guard = none
     ).
 
 % A call of a sound predicate under the flag takes up to this many frames.
@@ -54,7 +70,7 @@ callers([frame(_, Where, _)|Frames], [Module:Plain|Indicators]) :-
     callers(Frames, Indicators).
 
 where_indicator(clause(Reference, _), Indicator) =>
-    '$get_clause_attribute'(Reference, predicate_indicator, Indicator).
+    clause_attribute(Reference, predicate_indicator, Indicator).
 where_indicator(call(Called), Indicator) =>
     Indicator = Called.
 where_indicator(foreign(Called), Indicator) =>
@@ -71,8 +87,10 @@ program_frames([frame(Level0, Where0, Goal0)|Raw], [Indicator|Callers], Callee, 
     ;   program_frames(Raw, Callers, Indicator, Others, Dropped),
         Level is Level0-Dropped,
         (   original_indicator(Indicator, Original)
-        ->  original_where(Where0, Original, Callee, Where),
-            (   original_goal(Goal0, Goal)
+        ->  strip_module(user:Original, Module, Plain),
+            original_where(Where0, Module:Plain, Callee, Where),
+            (   strip_module(Goal0, _, Generated),
+                original_goal('$sound':Generated, Goal)
             ->  true
             ;   Goal = Goal0
             )
@@ -93,12 +111,12 @@ original_where(_, Original, _, Where) =>
     Where = call(Original).
 
 original_clause(Generated, Original, Reference) :-
-    '$get_clause_attribute'(Generated, line_count, Line),
-    '$get_clause_attribute'(Generated, file, File),
+    clause_attribute(Generated, line_count, Line),
+    clause_attribute(Generated, file, File),
     head_indicator(Predicate, Original),
     catch(without_iso(( nth_clause(Predicate, _, Reference),
-                        '$get_clause_attribute'(Reference, line_count, Line),
-                        '$get_clause_attribute'(Reference, file, File)
+                        clause_attribute(Reference, line_count, Line),
+                        clause_attribute(Reference, file, File)
                       )),
           error(permission_error(_, _, _), _), fail).
 
@@ -134,32 +152,11 @@ call_positions(Reference, Plain, Positions) :-
             ( clause_call(Reference, Position, Called), plain_indicator(Called, Plain) ),
             Positions).
 
-plain_indicator(_:Indicator, Plain) :-
-    (   original_indicator(Indicator, Original)
-    ->  Plain = Original
+plain_indicator(Module:Indicator, Plain) :-
+    (   original_indicator(Module:Indicator, Original)
+    ->  strip_module(Original, _, Plain)
     ;   Plain = Indicator
     ).
-
-% A frame gives the position after its call.
-clause_call(Reference, After, Module:Plain) :-
-    instruction(Reference, 0, After, Instruction),
-    called(Instruction, Called),
-    strip_module(system:Called, Module, Plain).
-
-instruction(Reference, Position, After, Instruction) :-
-    catch('$fetch_vm'(Reference, Position, Next, First), error(permission_error(_, _, _), _), fail),
-    (   After-Instruction = Next-First
-    ;   instruction(Reference, Next, After, Instruction)
-    ).
-
-called(i_call(Called), Called).
-called(i_depart(Called), Called).
-called(i_callm(_, Called), Called).
-called(i_departm(_, Called), Called).
-called(i_call1, call/1).
-called(i_calln(_), call/1).
-called(i_usercall0, call/1).
-called(i_usercalln(_), call/1).
 
 % The library adds the frame of the guard to a full backtrace.
 first_frames([], _, _, []).

@@ -1,15 +1,62 @@
 :- module(safe_unify_errors, []).
 :- set_module(base(system)).
+:- use_module('../host/exception_hook').
+:- use_module('../host/lists').
+:- use_module('../host/predicates').
+:- use_module('../host/transactions').
+:- use_module('../guard/generated').
+:- use_module('../guard/relocation').
 :- use_module(frames).
 :- use_module(names).
 
 /** <module> Errors name the user's predicates
+
+The system names a generated predicate only in errors of determinism and of an undefined callee. The
+hook that renames it must not be added until one of those can happen, as it slows all exceptions.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
 
+% It is kept in a saved state, and so is the hook.
+:- dynamic has_hook/0.
+:- public original_error/3.
+
+rename_errors :-
+    (   has_hook
+    ->  true
+    ;   outside_transaction(( assertz(has_hook), add_exception_hook(original_error) ))
+    ).
+
+:- multifile safe_unify_generated:may_be_named/0, user:exception/3.
+:- dynamic user:exception/3.
+
+safe_unify_generated:may_be_named :-
+    rename_errors.
+
+% The autoloader comes after this, and the error last.
+user:exception(undefined_predicate, Indicator, _) :-
+    \+ has_hook,
+    strip_module(user:Indicator, Module, Name/Arity),
+    functor(Head, Name, Arity),
+    prolog_current_frame(Frame),
+    is_called_by_pack(Frame, 12),
+    origin(Module:Head, nowhere),
+    \+ is_autoloadable(Module:Head),
+    rename_errors,
+    fail.
+
+is_called_by_pack(Frame, Limit) :-
+    Limit > 0,
+    prolog_frame_attribute(Frame, parent, Parent),
+    frame_indicator(Parent, Indicator),
+    (   ( Indicator = '$sound':_ ; is_own_predicate(Indicator) )
+    ->  true
+    ;   Left is Limit-1,
+        is_called_by_pack(Parent, Left)
+    ).
+
 original_error(error(Formal0, Context0), Frame, error(Formal, Context)) :-
-    (   original_formal(Formal0, Formal)
+    (   original_formal(Formal0, Frame, Formal)
     ->  (   original_context(Context0, Frame, Context)
         ->  true
         ;   Context = Context0
@@ -20,17 +67,31 @@ original_error(error(Formal0, Context0), Frame, error(Formal, Context)) :-
         Context \== Context0
     ).
 
-original_formal(existence_error(matching_rule, Generated), Formal) =>
-    original_goal(Generated, Original),
-    Formal = existence_error(matching_rule, Original).
-original_formal(determinism_error(Generated, Declared, Found, Source), Formal) =>
-    (   original_indicator(Generated, Original)
-    ->  true
-    ;   original_goal(Generated, Original)
-    ),
+original_formal(determinism_error(Goal, Declared, Found, goal), Frame, Formal) =>
+    frame_indicator(Frame, '$sound':Name/_),
+    stands_for(Name, Module, _),
+    as_in_module(Goal, Module, Written),
+    Written \== Goal,
+    Formal = determinism_error(Written, Declared, Found, goal).
+original_formal(determinism_error(Generated, Declared, Found, Source), _, Formal) =>
+    original_indicator(Generated, Original),
     Formal = determinism_error(Original, Declared, Found, Source).
-original_formal(_, _) =>
+original_formal(_, _, _) =>
     fail.
+
+as_in_module(Module:Goal, Module, Written) =>
+    as_in_module(Goal, Module, Written).
+as_in_module(Goal, Module, Written), is_control(Goal) =>
+    Goal =.. [Name|Parts],
+    all_as_in_module(Parts, Module, Plain),
+    Written =.. [Name|Plain].
+as_in_module(Goal, _, Written) =>
+    Written = Goal.
+
+all_as_in_module([], _, []).
+all_as_in_module([Goal|Goals], Module, [Written|Others]) :-
+    as_in_module(Goal, Module, Written),
+    all_as_in_module(Goals, Module, Others).
 
 original_context(context(Culprit, Message), Frame, Context), nonvar(Culprit) =>
     (   original_indicator(Culprit, Original)
@@ -52,13 +113,11 @@ program_caller(Culprit, Frame, Caller) :-
     is_own_frame(Blamed),
     program_frame(Blamed, Found),
     frame_indicator(Found, Named),
-    (   original_indicator(Named, Original)
+    (   original_indicator(Named, Caller)
     ->  true
-    ;   Original = Named
-    ),
-    (   Original = user:Plain
+    ;   Named = user:Plain
     ->  Caller = Plain
-    ;   Caller = Original
+    ;   Caller = Named
     ).
 
 program_frame(Frame, Found) :-
@@ -72,7 +131,7 @@ program_frame(Frame, Found) :-
 original_overflow([], []).
 original_overflow([Key-Value0|Pairs0], [Key-Value|Pairs]) :-
     (   is_list(Value0)
-    ->  findall(Frame, ( '$member'(Given, Value0), overflow_frame(Given, Frame) ), Value)
+    ->  findall(Frame, ( member(Given, Value0), overflow_frame(Given, Frame) ), Value)
     ;   Value = Value0
     ),
     original_overflow(Pairs0, Pairs).
@@ -97,34 +156,3 @@ prolog:message(error(resource_error(Resource), Context)) -->
       dict_pairs(Original, Tag, Pairs)
     },
     prolog:translate_message(error(resource_error(Resource), Original)).
-
-% Only one clause of the hook is used, so this one gives the others their turn.
-:- if((current_prolog_flag(version, Version), Version >= 90108)).
-
-:- multifile prolog:prolog_exception_hook/5.
-:- dynamic prolog:prolog_exception_hook/5.
-
-add_exception_hook :-
-    asserta((prolog:prolog_exception_hook(error(Formal, Context), Error, Frame, Catcher, Debug) :-
-                original_error(error(Formal, Context), Frame, Renamed),
-                (   prolog:prolog_exception_hook(Renamed, Error, Frame, Catcher, Debug)
-                ->  true
-                ;   Error = Renamed
-                ))).
-
-:- else.
-
-:- multifile user:prolog_exception_hook/4.
-:- dynamic user:prolog_exception_hook/4.
-
-add_exception_hook :-
-    asserta((user:prolog_exception_hook(error(Formal, Context), Error, Frame, Catcher) :-
-                original_error(error(Formal, Context), Frame, Renamed),
-                (   user:prolog_exception_hook(Renamed, Error, Frame, Catcher)
-                ->  true
-                ;   Error = Renamed
-                ))).
-
-:- endif.
-
-:- add_exception_hook.

@@ -7,6 +7,8 @@
 :- set_module(base(system)).
 
 /** <module> Which stack frames are this pack's, and not the program's
+
+It must never take a frame of the program for one of the pack's.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -16,20 +18,13 @@
 %   Module:Name/Arity stands between the predicates of a program.
 
 is_own_predicate(Module:_) :-
-    run_time_module(Module).
-
-run_time_module(safe_unify_backtraces).
-run_time_module(safe_unify_directives).
-run_time_module(safe_unify_entry).
-run_time_module(safe_unify_names).
-run_time_module(safe_unify_registry).
-run_time_module(safe_unify_resets).
-run_time_module(safe_unify_routes).
-run_time_module(safe_unify_runtime).
-run_time_module(safe_unify_sound_clause).
-run_time_module(safe_unify_tables).
-run_time_module(safe_unify_validity).
-run_time_module(safe_unify_wrappers).
+    atom(Module),
+    sub_atom(Module, 0, _, _, safe_unify_),
+    module_property(safe_unify_frames, file(Own)),
+    module_property(Module, file(File)),
+    file_directory_name(Own, Folder),
+    file_directory_name(Folder, Root),
+    sub_atom(File, 0, _, _, Root).
 
 %!  is_own_call(+Indicator, +Callers:list) is semidet.
 %
@@ -43,11 +38,10 @@ is_own_call(Indicator, Callers) :-
     ).
 
 % The program's own use of these, in a goal that the pack calls, comes one frame further down.
-is_own_control(setup_call_cleanup/3, [safe_unify_runtime:switched/_|_]).
 is_own_control(setup_call_catcher_cleanup/4, [safe_unify_runtime:switched/_|_]).
-is_own_control(setup_call_catcher_cleanup/4,
-               [system:setup_call_cleanup/3, safe_unify_runtime:switched/_|_]).
-is_own_control(catch/3, [safe_unify_runtime:without_flag/_|_]).
+is_own_control(catch/3, [safe_unify_switches:Name/_|_]) :-
+    Name \== visit,
+    Name \== timed.
 is_own_control(reset/3, [Caller|Callers]) :-
     is_own_call(Caller, Callers).
 is_own_control(call/1, [Caller|Callers]) :-

@@ -7,7 +7,8 @@
 /** <module> The tracer steps over this pack
 
 A wrapped predicate has two frames: the caller makes one, which becomes the wrapper's, and the
-wrapper makes another to run the clauses. The tracer shows only the second.
+wrapper makes another to run the clauses. The tracer shows only the second. It must never hide a
+port of the program's own.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -18,7 +19,8 @@ is_hidden(Port, Frame) :-
     ;   prolog_frame_attribute(Frame, parent, Parent),
         frame_indicator(Frame, Module:Name/Arity),
         functor(Head, Name, Arity),
-        (   is_wrapped(Module:Head)
+        (   wrapper_names(Module:Head, Names),
+            ( memberchk(safe_unify, Names) ; memberchk(safe_unify_host, Names) )
         ->  Port == call,
             \+ is_own_frame(Parent),
             shows_inner_frame(Module:Name),
@@ -30,7 +32,7 @@ is_hidden(Port, Frame) :-
 
 shows_inner_frame(Module:Name) :-
     (   Module == system
-    ->  memberchk(Name, [clause, current_predicate])
+    ->  Name == clause
     ;   \+ module_property(Module, class(system))
     ).
 

@@ -7,9 +7,9 @@
           ]).
 :- set_module(base(system)).
 :- use_module('../host/foreign').
+:- use_module('../host/lists').
 :- autoload('../paper/paper_modings', [occur_check_free/3]).
 :- autoload(library(apply), [maplist/3, partition/4]).
-:- autoload(library(lists), [append/3, member/2]).
 
 /** <module> Put questions to the analysis in the Rust core
 
@@ -62,13 +62,18 @@ definitions([Indicator|Indicators], Describe, [Indicator-Description|Definitions
 paper_proof(Ask, OnCycle, Module:Head, Result) :-
     call(Ask, definite(Module:Head), definite(Clauses)),
     Head =.. [Name|Instances],
-    maplist(worst_case(_Shared), Instances, Arguments),
+    worst_cases(Instances, _Shared, Arguments),
     Query =.. [Name|Arguments],
     catch(occur_check_free(Clauses, Query, proof(Found, Strength, _)),
           error(resource_error(_), _), fail),
-    ( OnCycle == fail ; Strength == strong ),
+    ( OnCycle \== error ; Strength == strong ),
     !,
     functor(Found, Result, _).
+
+worst_cases([], _, []).
+worst_cases([Instance|Instances], Shared, [Term|Terms]) :-
+    worst_case(Shared, Instance, Term),
+    worst_cases(Instances, Shared, Terms).
 
 % The paper's conditions on a query ask only where its variables occur and repeat.
 worst_case(_, ground, constant).
@@ -89,7 +94,7 @@ worst_case(Shared, any, Shared-Shared).
 %     - may_share(Variables), always_cyclic(Variables): positions in term_variables/2 of the
 %       clause, from 0.
 %     - unknown_goal(Name/Arity): the goal runs under the flag.
-%     - after_unknown_goal(Name/Arity): it does so unless that goal's arguments came back ground.
+%     - after_unknown_goal(Name/Arity): unknown code can reach the variables, as through that goal.
 %     - in_callee(Name/Arity): a predicate of another module keeps a check.
 %     - budget(Which).
 
@@ -99,7 +104,7 @@ program_sites(Describe, Entries, OnCycle, Sites) :-
 program_sites(Describe, Entries, OnCycle, Others, Sites) :-
     setup_call_cleanup(
         new_session(Session),
-        best_sites(ask_core(Session, options(0, OnCycle, report), Describe),
+        best_sites(ask_core(Session, options(OnCycle, report), Describe),
                    OnCycle, Entries, Others, Sites),
         core_forget(Session)).
 

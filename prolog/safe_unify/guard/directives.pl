@@ -3,6 +3,7 @@
             record_catch_up/1           % +File
           ]).
 :- set_module(base(system)).
+:- use_module('../host/loader').
 :- use_module('../host/predicates').
 :- use_module(runtime).
 :- use_module(sound_files).
@@ -10,7 +11,8 @@
 /** <module> The directives of a sound file
 
 A declaration must stay as it is, for other expansions to see. A goal that has variables runs
-under the flag, and the goal set_prolog_flag(occurs_check, Value) applies to the file.
+under the flag, and the goal set_prolog_flag(occurs_check, Value) applies to the file. Compiled
+files call run_directive/2 and set_file_flag/1 by this module's name.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -30,8 +32,14 @@ sound_directive(File, Goal, (:- Sound)) :-
         record_catch_up(File)
     ;   true
     ),
-    file_mode(File, Mode),
-    rewrite(Goal, Module, Mode, Sound),
+    file_settings(File, settings(Mode, _, Scope)),
+    (   Scope == file
+    ->  rewrite(Goal, Module, Mode, Sound)
+    ;   Goal = initialization(Later)
+    ->  file_flag(Later, Local),
+        ( Local == Later -> Sound = Goal ; Sound = Local )
+    ;   file_flag(Goal, Sound)
+    ),
     Sound \== Goal.
 
 rewrite(initialization(set_prolog_flag(occurs_check, Value)), _, _, Sound) =>
@@ -78,11 +86,11 @@ may_unify(Goal) :-
 is_query(Qualified) :-
     strip_module(Qualified, Module, Goal),
     callable(Goal),
-    head_indicator(Module:Goal, _:Name/Arity),
+    head_indicator(Module:Goal, _:Name/_),
     \+ is_declaration(Name),
     (   attribute(Module:Goal, defined, 1)
     ->  true
-    ;   '$find_library'(Module, Name, Arity, _, _)
+    ;   is_autoloadable(Module:Goal)
     ).
 
 is_declaration(Name) :-
@@ -118,8 +126,7 @@ set_file_flag(Value) :-
 %   No one sees the clauses of a .qlf file go by, so it says itself when to look for them.
 
 record_catch_up(File) :-
-    (   '$compilation_mode'(qlf),
-        is_loading_sound_file(File)
-    ->  '$add_directive_wic'(safe_unify_sound_files:catch_up)
+    (   is_loading_sound_file(File)
+    ->  add_to_qlf(safe_unify_sound_files:catch_up)
     ;   true
     ).

@@ -2,6 +2,7 @@
           [ safe_unify/2                % ?Left, ?Right
           ]).
 :- set_module(base(system)).
+:- use_module('../host/lists').
 
 /** <module> Sound unification as a goal
 */
@@ -35,7 +36,7 @@ needs_no_check(Term, Other) :-
     term_singletons(Term, Singletons),
     length(Variables, Count),
     length(Singletons, Count),
-    forall('$member'(Variable, Variables), var_property(Variable, fresh(true))),
+    forall(member(Variable, Variables), var_property(Variable, fresh(true))),
     term_variables(Other, Others),
     term_variables(Variables-Others, All),
     length(Others, OtherCount),
@@ -86,6 +87,16 @@ contains(Term, Goal) :-
         contains(Argument, Goal)
     ).
 
+% A function on dicts is replaced later, by a variable that may then hold anything.
+has_function(Term) :-
+    compound(Term),
+    compound_name_arity(Term, Name, Arity),
+    (   Name-Arity == '.'-2
+    ;   arg(_, Term, Argument),
+        has_function(Argument)
+    ),
+    !.
+
 % A module that only inherits the name may yet define it.
 has_imported(Module) :-
     predicate_property(Module:safe_unify(_, _), implementation_module(safe_unify_inline)),
@@ -103,7 +114,8 @@ system:goal_expansion(safe_unify(Left, Right), Goal) :-
     \+ current_prolog_flag(xref, true),
     prolog_load_context(module, Module),
     has_imported(Module),
-    (   runs_in_order(safe_unify(Left, Right))
+    (   runs_in_order(safe_unify(Left, Right)),
+        \+ has_function(Left-Right)
     ->  expansion(Left, Right, Goal)
     ;   Goal = unify_with_occurs_check(Left, Right)
     ).

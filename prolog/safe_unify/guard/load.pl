@@ -1,19 +1,27 @@
 :- module(safe_unify_load,
           [ sound_unification/0,
             sound_unification/1,        % +Options
-            load_sound/2                % :File, +Options
+            load_sound/1,               % :Files
+            load_sound/2                % :Files, +Options
           ]).
 :- set_module(base(system)).
-:- use_module('../debugging/backtraces').
-:- use_module(cyclic_warning).
-:- use_module(directives).
-:- use_module('../debugging/errors', []).
-:- use_module(options).
+:- use_module('../host/foreign').
+:- use_module('../host/libraries').
+:- use_module('../host/lists').
+:- use_module('../host/loader').
 :- use_module('../host/predicates').
-:- use_module(sound_files).
-:- use_module('../debugging/tracer', []).
-:- use_module(validity).
+:- use_module('../host/thread_locals').
+:- use_module('../host/unchecked_builtins').
 :- use_module('../host/wrappers').
+:- use_module(changes).
+:- use_module(copies).
+:- use_module(covered_files).
+:- use_module(cyclic_warning).
+:- use_module(delays).
+:- use_module(depth_limits).
+:- use_module(directives).
+:- use_module(options).
+:- use_module(sound_files).
 
 /** <module> Load a file soundly
 
@@ -26,10 +34,16 @@
     false.
 
 The clauses are compiled as usual. This module watches the loader, so that each predicate is sound
-from its first clause on, however the load ends.
+from its first clause on, however the load ends. It must never load a file as sound that is not.
 */
 
-:- meta_predicate load_sound(:, +).
+:- meta_predicate load_sound(:), load_sound(:, +).
+
+%!  after_load is nondet.
+%
+%   A hook, of which all clauses run after each file, once one has been sound.
+
+:- multifile after_load/0.
 
 %   requested(?File, ?Options): load_sound/2 has loaded File, so make/0 must too.
 :- dynamic requested/2.
@@ -38,11 +52,14 @@ from its first clause on, however the load ends.
 :- thread_local inheriting/2.
 :- volatile inheriting/2.
 
-:- dynamic is_watching_loads/0.
-:- volatile is_watching_loads/0.
+%   covered_pack(?Directory, ?Options): the files of this pack are sound, whenever they are loaded.
+:- dynamic covered_pack/2.
+
+:- dynamic is_watching_loads/0, has_guard/0.
+:- volatile is_watching_loads/0, has_guard/0.
 
 :- public begin_file/1, commit/2, end_file/1, load_compiled/1, needs_source/1, declared/2,
-          unloaded/1.
+          unloaded/1, is_observed/1, add_clause/3.
 
 %!  sound_unification is det.
 %!  sound_unification(+Options:list) is det.
@@ -52,6 +69,8 @@ from its first clause on, however the load ends.
 %
 %     - on_cycle(+Action)
 %       `fail` (default), or `error` to raise `occurs_check(Var, Term)`.
+%     - scope(+Scope)
+%       `file` (default), or `global` to turn the flag on for this thread and those that it creates.
 %     - entry(+Head)
 %       A call to plan for at load time. Each argument is `ground`, `fresh`, `linear` or `any`.
 %     - audit(+Boolean)
@@ -63,51 +82,89 @@ sound_unification :-
 sound_unification(Options) :-
     (   source_being_loaded(File)
     ->  watch_loads,
-        unsettle_if_reloading(File),
+        watch_this_load(File),
         % A mistake in the options must not leave the file unsound.
         start_sound_file(File, []),
         % The .qlf file that loads this pack ends where no wrapper sees it.
         initialization(safe_unify_sound_files:finish_sound_file(File)),
-        must_be_sound_options(Options),
-        start_sound_file(File, Options)
+        call_cleanup(( must_be_sound_options(Options), start_sound_file(File, Options) ),
+                     prepare_scope(File))
     ;   must_be_sound_options(Options),
         throw(error(context_error(nodirective, sound_unification(Options)),
-                    context(_, 'use load_sound/2 to load a file soundly')))
+                    context(_, 'use load_sound/2 to load a file soundly, with scope(global) to make the prompt sound too')))
     ).
 
-%!  load_sound(:File, +Options:list) is det.
+%!  load_sound(:Files) is det.
+%!  load_sound(:Files, +Options:list) is det.
 %
-%   Loads File as if it began with sound_unification/1, and likewise the files that it loads,
-%   except libraries. They stay sound when they are loaded again, until unload_file/1.
+%   Loads a file, or each of a list, as if it began with sound_unification/1, and likewise the files
+%   that it loads, except libraries. A file of a pack brings the other files of that pack with it.
+%   They stay sound when they are loaded again, until unload_file/1.
+
+load_sound(Files) :-
+    load_sound(Files, []).
 
 load_sound(Qualified, Options) :-
-    strip_module(Qualified, Module, Specification),
     must_be_sound_options(Options),
-    source_path(Specification, File),
+    findall(File, named_file(Qualified, File), Files),
     watch_loads,
-    request(File, Options),
-    findall(Option, ( '$member'(Option, Options), Option \= entry(_) ), Inherited),
+    watch_step(request),
+    findall(Option, ( member(Option, Options), Option \= entry(_) ), Inherited),
+    forall(member(File, Files), load_one(File, Files, Options, Inherited)).
+
+named_file(Qualified, File) :-
+    strip_module(Qualified, Module, Specification),
+    (   is_list(Specification)
+    ->  member(One, Specification),
+        named_file(Module:One, File)
+    ;   source_path(Specification, Path),
+        File = Module:Path
+    ).
+
+% An entry is looked for in the last of the files, and plans nothing that others define.
+load_one(Module:File, Files, Options, Inherited) :-
+    (   append(_, [Module:File], Files)
+    ->  request(File, Options)
+    ;   request(File, Inherited)
+    ),
+    (   pack_of(File, Pack)
+    ->  retractall(covered_pack(Pack, _)),
+        assertz(covered_pack(Pack, Inherited)),
+        forall(( source_file(Other), Other \== File, is_in_pack(Other, Pack) ), adopt(Other, Inherited))
+    ;   true
+    ),
     setup_call_cleanup(asserta(inheriting(File, Inherited), Reference),
                        load_files(Module:File, []),
                        erase(Reference)),
+    must_be_sound(File),
     adopt_loaded_by([File], [File], Inherited).
+
+% A .qlf file is known by the name of its source.
+must_be_sound(File) :-
+    (   ( is_sound_file(File) ; is_loading_sound_file(File) ; file_name_extension(_, qlf, File) )
+    ->  true
+    ;   throw(error(safe_unify_host(load_files/2), _))
+    ).
 
 % use_module/1 passes over a file that was loaded before.
 adopt_loaded_by([], _, _).
 adopt_loaded_by([Parent|Parents], Seen, Options) :-
     findall(File,
-            ( loads(Parent, File), \+ memberchk(File, Seen), \+ is_library_file(File) ),
+            ( file_loads(Parent, File), \+ memberchk(File, Seen), \+ is_library_file(File) ),
             Found),
     sort(Found, Files),
-    forall(( '$member'(File, Files), needs_options(File, Options) ),
-           ( request(File, Options), adopt_sound_file(File, Options) )),
-    '$append'(Files, Parents, Next),
-    '$append'(Files, Seen, Known),
+    forall(member(File, Files), adopt(File, Options)),
+    append(Files, Parents, Next),
+    append(Files, Seen, Known),
     adopt_loaded_by(Next, Known, Options).
 
-loads(Parent, File) :-
-    clause(system:'$load_context_module'(File, _, _), true, Reference),
-    '$get_clause_attribute'(Reference, owner, Parent).
+adopt(File, Options) :-
+    (   needs_options(File, Options)
+    ->  request(File, Options),
+        adopt_sound_file(File, Options),
+        prepare_scope(File)
+    ;   true
+    ).
 
 needs_options(File, Options) :-
     \+ is_loading_sound_file(File),
@@ -141,23 +198,10 @@ wanted_options(File, Options) :-
     ->  Options = Inherited
     ;   requested(File, Options)
     ->  true
+    ;   covered_pack(Pack, Options),
+        is_in_pack(File, Pack)
+    ->  true
     ).
-
-is_library_file(File) :-
-    library_root(Directory),
-    atom_concat(Directory, /, Prefix),
-    sub_atom(File, 0, _, _, Prefix),
-    !.
-
-library_root(Directory) :-
-    current_prolog_flag(home, Directory).
-library_root(Directory) :-
-    module_property(safe_unify_load, file(File)),
-    file_directory_name(File, Folder),
-    file_directory_name(Folder, Directory).
-library_root(Directory) :-
-    absolute_file_name(library(.), Directory,
-                       [file_type(directory), solutions(all), file_errors(fail)]).
 
 watch_loads :-
     is_watching_loads,
@@ -166,54 +210,69 @@ watch_loads :-
     with_mutex(safe_unify_load,
                (   is_watching_loads
                ->  true
-               ;   forall(loader_wrapper(Head, Wrapped, Body), wrap_built_in(Head, Wrapped, Body)),
+               ;   watch_loader(safe_unify_load, load),
                    watch_definitions,
-                   watch_backtraces,
-                   assertz(is_watching_loads)
+                   check_built_ins,
+                   guard_depth_limits,
+                   assertz(is_watching_loads),
+                   forall(after_load, true),
+                   forall(core_problem(Problem), print_message(informational, safe_unify(no_core(Problem))))
                )).
 
-loader_wrapper('$start_consult'(File, _), Wrapped,
-               ( Wrapped, safe_unify_load:begin_file(File) )).
-loader_wrapper('$record_clause'(Clause, File, _), Wrapped,
-               ( Wrapped, safe_unify_sound_files:note_clause(File, Clause) )).
-loader_wrapper('$record_clause'(Clause, File, _, _), Wrapped,
-               ( Wrapped, safe_unify_sound_files:note_clause(File, Clause) )).
-loader_wrapper('$end_consult'(File), Wrapped,
-               ( safe_unify_load:commit(File, Wrapped), safe_unify_load:end_file(File) )).
-loader_wrapper('$fixup_reconsult'(File), Wrapped,
-               safe_unify_load:commit(File, Wrapped)).
-loader_wrapper('$set_pi_attr'(Indicator, Attribute, _), Wrapped,
-               ( Wrapped, safe_unify_load:declared(Indicator, Attribute) )).
-loader_wrapper('$qlf_file'(_, Source, Chosen, Mode, Options), Wrapped,
-               (   \+ memberchk(stream(_), Options),
-                   safe_unify_load:needs_source(Source)
-               ->  Chosen = Source,
-                   Mode = compile
-               ;   Wrapped
-               )).
-loader_wrapper('$qlf_load'(_, _), Wrapped,
-               ( context_module(Module), safe_unify_load:load_compiled(Module:Wrapped) )).
-loader_wrapper('$unload_file'(File), Wrapped,
-               ( Wrapped, safe_unify_load:unloaded(File) )).
+watch_step(Occasion) :-
+    with_mutex(safe_unify_load, watch_loader(safe_unify_load, Occasion)).
+
+watch_this_load(File) :-
+    forall(is_making_qlf, watch_step(qcompile)),
+    (   is_reloading(File)
+    ->  watch_step(reload),
+        unsettle_if_reloading(File),
+        % A reload would forget that a predicate behind a wrapper is thread-local.
+        forall(unsettled(Head, Module, File), unwrap_thread_local(Module:Head))
+    ;   true
+    ).
+
+% Only a guard has callers with the flag off.
+prepare_scope(File) :-
+    (   \+ has_guard,
+        sound_source(File, Options),
+        memberchk(scope(file), Options)
+    ->  assertz(has_guard),
+        guard_delayed_goals
+    ;   true
+    ).
+
+after_load :-
+    adapt_chr(is_loading_sound_file).
+after_load :-
+    has_guard,
+    guard_delayed_goals.
+
+is_observed(File) :-
+    is_loading_sound_file(File).
+
+add_clause(File, Clause, Add) :-
+    add_sound_clause(File, Clause, Add).
 
 % A .qlf file does not depend on how this process was asked to load its source.
 begin_file(File) :-
-    unsettle_if_reloading(File),
-    (   '$compilation_mode'(database)
-    ->  start_if_wanted(File)
-    ;   true
+    watch_this_load(File),
+    (   is_making_qlf
+    ->  true
+    ;   start_if_wanted(File)
     ).
 
 start_if_wanted(File) :-
     (   wanted_options(File, Options)
     ->  request(File, Options),
-        start_sound_file(File, Options)
+        start_sound_file(File, Options),
+        prepare_scope(File)
     ;   true
     ).
 
 % A reload takes effect here.
 commit(File, Commit) :-
-    (   '$source_file_property'(File, reloading, true)
+    (   is_reloading(File)
     ->  findall(Predicate, has_clauses_again(File, Predicate), Predicates),
         keeping_wrappers(Predicates, Commit)
     ;   call(Commit)
@@ -225,7 +284,7 @@ end_file(File) :-
     ->  finish_sound_file(File)
     ;   finish_plain_file(File)
     ),
-    watch_backtraces.
+    forall(after_load, true).
 
 % The directives of a .qlf file would run before its predicates are sound.
 needs_source(File) :-
@@ -234,14 +293,14 @@ needs_source(File) :-
     access_file(File, read).
 
 load_compiled(Goal) :-
-    findall(File-Count, load_count(File, Count), Before),
+    findall(File-Count, loaded(File, Count), Before),
     call_cleanup(once(Goal),
-                 forall(( load_count(File, Count), \+ memberchk(File-Count, Before) ),
+                 forall(( loaded(File, Count), \+ memberchk(File-Count, Before) ),
                         end_compiled(File))).
 
-load_count(File, Count) :-
+loaded(File, Count) :-
     source_file(File),
-    '$source_file_property'(File, load_count, Count).
+    load_count(File, Count).
 
 % A file with the directive may have had its end before its reload took effect.
 end_compiled(File) :-
@@ -251,15 +310,15 @@ end_compiled(File) :-
     ->  renew_sound_file(File)
     ;   wanted_options(File, Options)
     ->  request(File, Options),
-        adopt_sound_file(File, Options)
+        adopt_sound_file(File, Options),
+        prepare_scope(File)
     ;   end_file(File)
     ).
 
 declared(Indicator, Attribute) :-
     (   Attribute == (thread_local)
-    ->  '$pi_head'(Indicator, Head),
-        note_thread_local(Head)
-    ;   memberchk(Attribute, [dynamic, det, transparent, multifile])
+    ->  note_thread_local(Indicator)
+    ;   memberchk(Attribute, [dynamic, det, transparent, multifile, incremental])
     ->  recheck_named(Indicator)
     ;   true
     ).
@@ -267,47 +326,64 @@ declared(Indicator, Attribute) :-
 unloaded(File) :-
     retractall(requested(File, _)),
     finish_plain_file(File),
-    check_proofs.
+    check_stamps([_:_]).
 
 % A saved state holds no wrapper.
 restore :-
     (   is_sound_file(_)
-    ->  watch_loads
+    ->  watch_loads,
+        forall(once(requested(_, _)), watch_step(request)),
+        forall(sound_source(File, _), prepare_scope(File))
     ;   true
     ).
 
 :- initialization(restore, restore_state).
 
+is_directive((:- Goal), Goal).
+is_directive((?- Goal), Goal).
+
 % Succeeds only for a directive that must be rewritten.
-observe(File, (:- Goal), Expanded) =>
-    sound_directive(File, Goal, Expanded).
-observe(File, (?- Goal), Expanded) =>
-    sound_directive(File, Goal, Expanded).
-observe(File, end_of_file, _) =>
-    record_catch_up(File),
-    fail.
-observe(_, Clause, _) =>
-    warn_if_never_finite(Clause),
-    fail.
-
-is_directive((:- _)).
-is_directive((?- _)).
-
 expand(Term, Expanded) :-
-    (   is_directive(Term)
-    ->  check_proofs_if_changed
-    ;   true
-    ),
+    (   is_directive(Term, Goal)
+    ->  check_changed_modules,
+        sound_source_being_loaded(File),
+        sound_directive(File, Goal, Rewritten),
+        % A library that expands this directive must get it as it was written.
+        (   system:term_expansion(Term, Other)
+        ->  Expanded = Other
+        ;   Expanded = Rewritten
+        )
+    ;   Term == end_of_file
+    ->  sound_source_being_loaded(File),
+        record_catch_up(File),
+        fail
+    ;   ( is_rule(Term) -> true ; Term = (_ --> _) ),
+        sound_source_being_loaded(_),
+        warn_if_never_finite(Term),
+        fail
+    ).
+
+sound_source_being_loaded(File) :-
     is_loading_sound_file(_),
     prolog_load_context(source, File),
     is_loading_sound_file(File),
-    \+ current_prolog_flag(xref, true),
-    observe(File, Term, Expanded).
+    \+ current_prolog_flag(xref, true).
 
-:- multifile system:term_expansion/4.
-:- dynamic system:term_expansion/4.
+:- multifile system:term_expansion/4, system:goal_expansion/2, prolog:message//1.
+:- dynamic system:term_expansion/4, system:goal_expansion/2.
 
 system:term_expansion(Term, _, Expanded, _) :-
     is_watching_loads,
     nonvar(Term),
     expand(Term, Expanded).
+
+system:goal_expansion(prolog_frame_attribute(_, Attribute, Goal), _) :-
+    Attribute == parent_goal,
+    sound_source_being_loaded(_),
+    prolog_load_context(module, Module),
+    note_sought(Module, Goal),
+    fail.
+
+prolog:message(safe_unify(no_core(Problem))) -->
+    prolog:error_message(safe_unify_core(Problem)),
+    [ nl, 'Until then, sound files run at the speed of the flag.' ].

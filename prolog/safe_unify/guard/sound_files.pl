@@ -3,23 +3,33 @@
             adopt_sound_file/2,         % +File, +Options
             is_loading_sound_file/1,    % ?File
             is_sound_file/1,            % ?File
+            sound_source/2,             % ?File, ?Options
             has_ended/1,                % +File
             has_clauses_again/2,        % +File, -Predicate
-            file_mode/2,                % +File, -Mode
-            note_thread_local/1,        % +Head
+            file_settings/2,            % +File, -Settings
+            add_sound_clause/3,         % +File, +Clause, :Add
+            is_rule/1,                  % @Clause
+            note_thread_local/1,        % +Indicator
             catch_up/1,                 % +File
             finish_sound_file/1,        % +File
             renew_sound_file/1,         % +File
             finish_plain_file/1         % +File
           ]).
 :- set_module(base(system)).
-:- use_module('../fast/entry').
-:- use_module('../fast/generated').
+:- use_module('../host/compiler_faults').
+:- use_module('../host/lists').
+:- use_module('../host/loader').
 :- use_module('../host/predicates').
+:- use_module(changes).
+:- use_module(entries).
+:- use_module(generated).
 :- use_module(registry).
-:- use_module(validity).
+:- use_module(settings).
 
 /** <module> Which predicates of a file are sound, while it loads and afterwards
+
+No predicate may be called before it is sound. Compiled files call catch_up/0 and
+finish_sound_file/1 by this module's name.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -31,11 +41,19 @@
 :- thread_local loading/3, earlier/4, noted/3, looked_at/2.
 :- volatile loading/3, earlier/4, noted/3, looked_at/2.
 
-%   sound_file(?File, ?LoadCount)
+%   sound_file(?File, ?LoadCount, ?Options)
 %   sound_part(?Head, ?Module, ?File)
-:- dynamic sound_file/2, sound_part/3.
+:- dynamic sound_file/3, sound_part/3.
 
-:- public note_clause/2, catch_up/0.
+%!  expected_call(+Predicate, +Instances:list(atom)) is det.
+%
+%   A hook: the option entry/1 has announced this call.
+
+:- multifile expected_call/2.
+
+:- meta_predicate add_sound_clause(+, +, 0).
+
+:- public catch_up/0.
 
 %!  start_sound_file(+File, +Options) is det.
 %
@@ -45,7 +63,7 @@ start_sound_file(File, Options) :-
     (   loading(File, _, _)
     ->  true
     ;   file_predicates(File, Predicates),
-        forall(( '$member'(Module:Head, Predicates),
+        forall(( member(Module:Head, Predicates),
                  attribute(Module:Head, number_of_clauses, Count),
                  Count > 0
                ),
@@ -64,26 +82,36 @@ adopt_sound_file(File, Options) :-
 add_options(File, Options) :-
     (   retract(loading(File, Settings0, Entries0))
     ->  true
-    ;   Settings0 = settings(true, run),
+    ;   default_settings(Settings0),
         Entries0 = []
     ),
     apply_options(Options, Settings0, Settings),
-    findall(Entry, '$member'(entry(Entry), Options), Entries, Entries0),
+    findall(Entry, member(entry(Entry), Options), Entries, Entries0),
     assertz(loading(File, Settings, Entries)),
     (   Settings == Settings0
     ->  true
     ;   retractall(looked_at(File, _))
+    ),
+    (   Settings = settings(Mode, _, global)
+    ->  set_prolog_flag(occurs_check, Mode)
+    ;   true
     ).
 
-apply_options(Options, settings(Mode0, Purpose0), settings(Mode, Purpose)) :-
-    option_value(on_cycle, Options, [fail-true, error-error], Mode0, Mode),
-    option_value(audit, Options, [false-run, true-audit], Purpose0, Purpose).
+given_options(Settings, Entries, Options) :-
+    settings_options(Settings, Own),
+    findall(entry(Entry), member(Entry, Entries), Declared),
+    append(Own, Declared, Options).
 
-option_value(Name, Options, Meanings, Default, Meaning) :-
-    Option =.. [Name, Value],
-    (   memberchk(Option, Options)
-    ->  memberchk(Value-Meaning, Meanings)
-    ;   Meaning = Default
+%!  sound_source(?File, ?Options:list) is nondet.
+%
+%   File, an absolute name, is sound now. Options has `on_cycle/1`, `scope/1`, and the others that
+%   it was given.
+
+sound_source(File, Options) :-
+    (   loading(File, Settings, Entries),
+        given_options(Settings, Entries, Options)
+    ;   sound_file(File, _, Options),
+        \+ loading(File, _, _)
     ).
 
 %!  is_loading_sound_file(?File) is semidet.
@@ -95,7 +123,7 @@ is_loading_sound_file(File) :-
 %!  is_sound_file(?File) is semidet.
 
 is_sound_file(File) :-
-    sound_file(File, _),
+    sound_file(File, _, _),
     !.
 
 %!  has_ended(+File) is semidet.
@@ -103,8 +131,8 @@ is_sound_file(File) :-
 %   The latest load of File was sound, and is over.
 
 has_ended(File) :-
-    '$source_file_property'(File, load_count, Count),
-    sound_file(File, Count).
+    load_count(File, Count),
+    sound_file(File, Count, _).
 
 %!  has_clauses_again(+File, -Predicate) is nondet.
 %
@@ -113,27 +141,41 @@ has_ended(File) :-
 has_clauses_again(File, Module:Head) :-
     noted(Head, Module, File).
 
-%!  file_mode(+File, -Mode) is semidet.
+%!  file_settings(+File, -Settings) is semidet.
 %
-%   Mode is the value of the flag that File, which is being loaded, stands in for.
+%   File is being loaded with these Settings; see sound_predicate/3.
 
-file_mode(File, Mode) :-
-    loading(File, settings(Mode, _), _).
+file_settings(File, Settings) :-
+    loading(File, Settings, _).
 
-% The system has compiled Clause for File. An expansion may call it before the next term is read.
-note_clause(File, Clause) :-
-    (   loading(File, Settings, _)
-    ->  '$current_source_module'(Module),
+%!  add_sound_clause(+File, +Clause, :Add) is semidet.
+%
+%   Add compiles Clause for File. An expansion may call it before the next term is read.
+
+add_sound_clause(File, Clause, Add) :-
+    loading(File, Settings, _),
+    source_module(Module),
+    (   is_rule(Clause)
+    ->  compile_faithfully(Clause, Add),
         clause_predicate(Clause, Module, Predicate),
-        doubt_growing(File, Predicate),
-        note_predicate(File, Predicate, Settings)
-    ;   \+ is_generated_source(File),
-        has_proofs
-    ->  '$current_source_module'(Module),
-        clause_predicate(Clause, Module, Predicate),
-        doubt_growing(File, Predicate)
-    ;   true
-    ).
+        (   may_split_variable(Clause)
+        ->  note_faulty(Predicate),
+            make_sound(Predicate, Settings)
+        ;   true
+        )
+    ;   call(Add),
+        clause_predicate(Clause, Module, Predicate)
+    ),
+    doubt_growing(File, Predicate),
+    note_predicate(File, Predicate, Settings).
+
+%!  is_rule(@Clause) is semidet.
+
+is_rule(_:Clause) => is_rule(Clause).
+is_rule((_ :- _)) => true.
+is_rule((_ => _)) => true.
+is_rule(?=>(_, _)) => true.
+is_rule(_) => fail.
 
 note_predicate(File, Module:Head, Settings) :-
     (   noted(Head, Module, File)
@@ -142,15 +184,20 @@ note_predicate(File, Module:Head, Settings) :-
         make_sound(Module:Head, Settings)
     ).
 
-%!  note_thread_local(+Head) is det.
+%!  note_thread_local(+Indicator) is det.
 %
 %   The system does not count a thread-local predicate without clauses as part of its file.
+
 note_thread_local(Qualified) :-
     (   is_loading_sound_file(_),
         source_being_loaded(File),
-        loading(File, Settings, _)
-    ->  strip_module(Qualified, Module, Head),
-        clause_predicate(Head, Module, Predicate),
+        loading(File, Settings, _),
+        strip_module(Qualified, Module, Indicator),
+        (   Indicator = Name/Arity
+        ;   Indicator = Name//Shown,
+            Arity is Shown+2
+        )
+    ->  head_indicator(Predicate, Module:Name/Arity),
         note_predicate(File, Predicate, Settings)
     ;   true
     ).
@@ -162,29 +209,20 @@ note_thread_local(Qualified) :-
 catch_up(File) :-
     loading(File, Settings, _),
     !,
-    '$source_file_predicates'(File, All),
-    length(All, Count),
     (   retract(looked_at(File, Seen))
     ->  true
     ;   Seen = 0
     ),
+    latest_predicates(File, Seen, Count, New),
     assertz(looked_at(File, Count)),
-    NewCount is max(0, Count-Seen),
-    length(New, NewCount),
-    '$append'(New, _, All),
-    !,
-    forall(( '$member'(Given, New),
-             strip_module(user:Given, Module, Head),
-             \+ is_earlier(File, Module:Head)
-           ),
-           make_sound(Module:Head, Settings)).
+    forall(( member(Predicate, New), \+ is_earlier(File, Predicate) ), make_sound(Predicate, Settings)).
 catch_up(_).
 
 % A directive of a .qlf file, which may have been moved since it was made.
 catch_up :-
     forall(source_being_loaded(File),
            ( retractall(looked_at(File, _)), catch_up(File) )),
-    check_proofs_if_changed.
+    check_changed_modules.
 
 is_earlier(File, Module:Head) :-
     earlier(Head, Module, File, Count),
@@ -199,32 +237,32 @@ finish_sound_file(File) :-
     (   loading(File, Settings, Entries)
     ->  file_predicates(File, All),
         findall(Predicate, is_sound_part(File, All, Predicate), Sound),
-        '$source_file_property'(File, load_count, Count),
-        forall(( '$member'(Predicate, Sound), \+ is_up_to_date(Count, File, Predicate, Settings) ),
+        load_count(File, Count),
+        settle(File),
+        forall(( member(Predicate, Sound), \+ is_up_to_date(Count, File, Predicate, Settings) ),
                make_sound(Predicate, Settings)),
         forget_loading(File),
         replace_parts(File, Sound),
-        assertz(sound_file(File, Count)),
+        given_options(Settings, Entries, Options),
+        assertz(sound_file(File, Count, Options)),
         note_optimisation(File),
-        settle(File),
-        check_proofs,
-        forall(expected_call(Entries, File, Predicate, Instances),
-               plan_entry(Predicate, Instances))
+        forall(member(Entry, Entries), expect(Entry, File))
     ;   true
     ).
 
 % In a first load, a declaration takes effect at once and renews the wrapper.
 is_up_to_date(1, File, Module:Head, Settings) :-
+    Settings = settings(_, _, file),
     noted(Head, Module, File),
-    sound_predicate(Head, Module, _, Settings, _).
+    sound_predicate(Head, Module, Settings).
 
 is_sound_part(File, All, Predicate) :-
-    '$member'(Predicate, All),
+    member(Predicate, All),
     \+ is_earlier(File, Predicate).
-is_sound_part(File, _, Module:Head) :-
+is_sound_part(File, All, Module:Head) :-
     noted(Head, Module, File),
     attribute(Module:Head, (thread_local), 1),
-    \+ '$source_file'(Module:Head, File).
+    \+ memberchk(Module:Head, All).
 
 forget_loading(File) :-
     retractall(loading(File, _, _)),
@@ -241,15 +279,13 @@ note_optimisation(File) :-
 
 % A multifile predicate may have clauses in another sound file.
 replace_parts(File, Predicates) :-
-    retractall(sound_file(File, _)),
+    retractall(sound_file(File, _, _)),
     findall(Module:Head, retract(sound_part(Head, Module, File)), Old),
-    forall('$member'(Module:Head, Predicates), assertz(sound_part(Head, Module, File))),
-    forall(( '$member'(Module:Head, Old), \+ sound_part(Head, Module, _) ),
+    forall(member(Module:Head, Predicates), assertz(sound_part(Head, Module, File))),
+    forall(( member(Module:Head, Old), \+ sound_part(Head, Module, _) ),
            make_unsound(Module:Head)).
 
-% Calls whose shape is known now. Others are planned when they are first made.
-expected_call(Entries, File, Module:Head, Instances) :-
-    '$member'(Entry, Entries),
+expect(Entry, File) :-
     (   Entry = Module:Pattern
     ->  true
     ;   Pattern = Entry
@@ -258,19 +294,8 @@ expected_call(Entries, File, Module:Head, Instances) :-
     length(Instances, Arity),
     functor(Head, Name, Arity),
     (   sound_part(Head, Module, File)
-    ->  true
-    ;   print_message(warning, safe_unify(no_such_entry(Name/Arity, File))),
-        fail
-    ).
-expected_call(_, File, Module:Name, []) :-
-    % Beyond this size, planning what may never be called would double the time to load.
-    '$source_file_property'(File, number_of_clauses, Count),
-    Count =< 1000,
-    sound_part(Name, Module, File),
-    atom(Name),
-    (   module_property(Module, file(_))
-    ->  attribute(Module:Name, exported, 1)
-    ;   true
+    ->  ignore(( wants_fast_code, expected_call(Module:Head, Instances) ))
+    ;   print_message(warning, safe_unify(no_such_entry(Name/Arity, File)))
     ).
 
 %!  renew_sound_file(+File) is det.
@@ -278,9 +303,9 @@ expected_call(_, File, Module:Name, []) :-
 %   Restores the wrappers that the predicates of File have lost.
 
 renew_sound_file(File) :-
-    forall(( sound_part(Head, Module, File), sound_predicate(Head, Module, _, Settings, _) ),
+    forall(( sound_part(Head, Module, File), sound_predicate(Head, Module, Settings) ),
            make_sound(Module:Head, Settings)),
-    check_proofs.
+    settle(File).
 
 %!  finish_plain_file(+File) is det.
 %
@@ -288,25 +313,17 @@ renew_sound_file(File) :-
 %   one that it shares with a sound file stays sound.
 
 finish_plain_file(File) :-
-    file_predicates(File, Predicates),
-    forall(( '$member'(Module:Head, Predicates),
-             sound_predicate(Head, Module, _, Settings, _)
-           ),
-           take_over(Module:Head, File, Settings)),
-    replace_parts(File, []),
     settle(File),
-    (   '$source_file_property'(File, load_count, 1),
-        source_file_property(File, module(Library)),
-        module_property(Library, class(library))
-    ->  check_proofs_if_changed
-    ;   check_proofs
-    ).
+    file_predicates(File, Predicates),
+    forall(( member(Module:Head, Predicates), sound_predicate(Head, Module, Settings) ),
+           take_over(Module:Head, File, Settings)),
+    replace_parts(File, []).
 
 take_over(Module:Head, File, Settings) :-
     (   attribute(Module:Head, (multifile), 0),
         attribute(Module:Head, (dynamic), 0),
         catch(without_iso(nth_clause(Module:Head, _, Reference)), error(_, _), fail),
-        '$get_clause_attribute'(Reference, owner, File)
+        clause_attribute(Reference, owner, File)
     ->  retractall(sound_part(Head, Module, _)),
         make_unsound(Module:Head)
     ;   make_sound(Module:Head, Settings)

@@ -1,5 +1,6 @@
 :- module(safe_unify_decompile,
-          [ compiled_clause/2           % +Predicate, -Clause
+          [ compiled_clauses/2,         % +Predicate, -Clauses
+            clause_call/3               % +Reference, -Position, -Indicator
           ]).
 :- set_module(base(system)).
 :- use_module(predicates).
@@ -8,14 +9,21 @@
 
 The compiler moves `Argument = Term` from the start of a body into the head. clause/2 often fails
 to move it back: it then shows Term in the head, and an unrelated variable where the body uses
-Argument. The frame slot of each variable tells which one that is.
+Argument. The frame slot of each variable tells which one that is, and only private interfaces
+show slots and instructions. Tried on 9.0, 9.2 and 10.1.
 */
 
-%!  compiled_clause(+Predicate, -Clause) is nondet.
+%!  compiled_clauses(+Predicate, -Clauses:list) is semidet.
 %
-%   Clause is `Location-Rule` for each clause of Predicate, a qualified most general term.
-%   Location is File:Line or `none`, and Rule has the neck `:-`, `=>` or `?=>`. A clause that
-%   cannot be read back faithfully is left out.
+%   Clauses has `Location-Rule` for each clause of Predicate, a qualified most general term.
+%   Location is File:Line or `none`, and Rule has the neck `:-`, `=>` or `?=>`. Fails unless all
+%   can be read back faithfully.
+
+compiled_clauses(Predicate, Clauses) :-
+    catch(without_iso(findall(Clause, compiled_clause(Predicate, Clause), Clauses)),
+          error(permission_error(_, _, _), _), fail),
+    attribute(Predicate, number_of_clauses, Count),
+    length(Clauses, Count).
 
 compiled_clause(Module:Shown, Location-Rule) :-
     (   attribute(Module:Shown, ssu, 1)
@@ -77,6 +85,24 @@ instruction(Reference, Place, Instruction, Next) :-
         Next = After
     ;   instruction(Reference, After, Instruction, Next)
     ).
+
+%!  clause_call(+Reference, -Position, -Indicator) is nondet.
+%
+%   The clause calls Module:Name/Arity, and then goes on at Position, as a frame gives it.
+
+clause_call(Reference, Position, Module:Plain) :-
+    catch(instruction(Reference, 0, Instruction, Position), error(permission_error(_, _, _), _), fail),
+    called(Instruction, Called),
+    strip_module(system:Called, Module, Plain).
+
+called(i_call(Called), Called).
+called(i_depart(Called), Called).
+called(i_callm(_, Called), Called).
+called(i_departm(_, Called), Called).
+called(i_call1, call/1).
+called(i_calln(_), call/1).
+called(i_usercall0, call/1).
+called(i_usercalln(_), call/1).
 
 location(Reference, Location) :-
     (   '$get_clause_attribute'(Reference, file, File),

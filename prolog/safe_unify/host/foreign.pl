@@ -4,7 +4,6 @@
             core_problem/1              % -Problem
           ]).
 :- set_module(base(system)).
-:- use_module(precompiled, []).
 :- use_module(apropos, []).
 :- autoload(library(shlib), [load_foreign_library/1, unload_foreign_library/1]).
 
@@ -39,7 +38,7 @@ must_have_core :-
     ).
 
 % The library beside these files matches them, so it goes before any other.
-:- prolog_load_context(directory, Here),
+:- module_property(safe_unify_foreign, file(Here)),
    current_prolog_flag(arch, Arch),
    atom_concat('../../../lib/', Arch, Relative),
    absolute_file_name(Relative, Directory, [relative_to(Here)]),

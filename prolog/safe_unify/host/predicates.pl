@@ -1,31 +1,100 @@
 :- module(safe_unify_predicates,
           [ attribute/3,                % +Predicate, +Name, ?Value
+            set_attribute/3,            % +Predicate, +Name, +Value
+            attribute_goal/4,           % +Predicate, +Name, ?Value, -Goal
+            clause_attribute/3,         % +Reference, +Name, ?Value
+            is_defined_here/1,          % +Predicate
+            origin/2,                   % +Predicate, -Origin
+            is_autoloadable/1,          % +Predicate
+            is_system_library/1,        % +File
             head_indicator/2,           % ?Predicate, ?Indicator
-            file_predicates/2,          % +File, -Predicates
+            general_predicate/2,        % +Goal, -Predicate
             clause_predicate/3,         % +Clause, +Module, -Predicate
-            source_being_loaded/1,      % -File
-            leave_source/0,
-            return_to_source/0,
+            outside_source/1,           % :Goal
             without_iso/1               % :Goal
           ]).
 :- set_module(base(system)).
 
 /** <module> Ask the system about predicates
 
-A Predicate is a most general term with its module. Unlike predicate_property/2, nothing here
-imports or autoloads.
+A Predicate is a most general term with its module. Nothing here may import, autoload or create a
+predicate, which predicate_property/2 does: hence the private interfaces. Tried on 9.0, 9.2 and 10.1.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- meta_predicate without_iso(0).
+:- meta_predicate outside_source(0), without_iso(0).
 
 %!  attribute(+Predicate, +Name, ?Value) is semidet.
+%!  set_attribute(+Predicate, +Name, +Value) is det.
+%!  attribute_goal(+Predicate, +Name, ?Value, -Goal) is det.
 %
-%   A Boolean attribute has the Value 0 or 1.
+%   A Boolean attribute reads as 0 or 1. Goal does the work of attribute/3 in one call.
 
 attribute(Predicate, Name, Value) :-
     '$get_predicate_attribute'(Predicate, Name, Value).
+
+set_attribute(Predicate, Name, Value) :-
+    '$set_predicate_attribute'(Predicate, Name, Value).
+
+attribute_goal(Predicate, Name, Value, '$get_predicate_attribute'(Predicate, Name, Value)).
+
+%!  clause_attribute(+Reference, +Name, ?Value) is semidet.
+
+clause_attribute(Reference, Name, Value) :-
+    '$get_clause_attribute'(Reference, Name, Value).
+
+%!  is_defined_here(+Predicate) is semidet.
+
+is_defined_here(Module:Head) :-
+    current_module(Module),
+    attribute(Module:Head, defined, 1),
+    \+ attribute(Module:Head, imported, _).
+
+%!  origin(+Predicate, -Origin) is det.
+%
+%   Origin is `here`, `imported(Module)`, `nowhere`, or for a predicate that an assert could yet
+%   hide, `inherited(Module)` or `autoloaded(Module, File)`.
+
+origin(Module:Head, Origin) :-
+    (   attribute(Module:Head, defined, 1)
+    ->  (   attribute(Module:Head, imported, From)
+        ->  (   may_be_inherited(Module:Head, From)
+            ->  Origin = inherited(From)
+            ;   Origin = imported(From)
+            )
+        ;   Origin = here
+        )
+    ;   current_module(Module),
+        functor(Head, Name, Arity),
+        once('$autoload':autoload_from(Module:Name/Arity, From, File)),
+        is_system_library(File)
+    ->  Origin = autoloaded(From, File)
+    ;   Origin = nowhere
+    ).
+
+may_be_inherited(Module:Head, From) :-
+    From \== system,
+    attribute(From:Head, (dynamic), 0),
+    import_module(Module, Base),
+    Base \== system,
+    (   Base == From
+    ->  true
+    ;   attribute(Base:Head, imported, From)
+    ),
+    !.
+
+%!  is_autoloadable(+Predicate) is semidet.
+
+is_autoloadable(Predicate) :-
+    head_indicator(Predicate, Module:Name/Arity),
+    '$find_library'(Module, Name, Arity, _, _).
+
+%!  is_system_library(+File) is semidet.
+
+is_system_library(File) :-
+    current_prolog_flag(home, Home),
+    sub_atom(File, 0, _, _, Home).
 
 %!  head_indicator(+Predicate, -Indicator) is det.
 %!  head_indicator(-Predicate, +Indicator) is det.
@@ -36,20 +105,13 @@ head_indicator(Module:Head, Module:Name/Arity) :-
     ;   functor(Head, Name, Arity)
     ).
 
-%!  file_predicates(+File, -Predicates:list) is det.
+%!  general_predicate(+Goal, -Predicate) is det.
 %
-%   The predicates that File defines, declares or adds to, the latest first.
+%   Goal has one module in front.
 
-file_predicates(File, Predicates) :-
-    (   '$source_file_predicates'(File, Heads)
-    ->  qualify_all(Heads, Predicates)
-    ;   Predicates = []
-    ).
-
-qualify_all([], []).
-qualify_all([Given|Others], [Module:Head|Predicates]) :-
-    strip_module(user:Given, Module, Head),
-    qualify_all(Others, Predicates).
+general_predicate(Goal, Predicate) :-
+    head_indicator(Goal, Indicator),
+    head_indicator(Predicate, Indicator).
 
 %!  clause_predicate(+Clause, +Module, -Predicate) is det.
 %
@@ -58,50 +120,36 @@ qualify_all([Given|Others], [Module:Head|Predicates]) :-
 clause_predicate(Module:Clause, _, Predicate) =>
     clause_predicate(Clause, Module, Predicate).
 clause_predicate((Head :- _), Module, Predicate) =>
-    clause_predicate(Head, Module, Predicate).
+    head_predicate(Head, Module, Predicate).
+clause_predicate(((Head, _Guard) => _), Module, Predicate) =>
+    head_predicate(Head, Module, Predicate).
 clause_predicate((Head => _), Module, Predicate) =>
-    clause_predicate(Head, Module, Predicate).
+    head_predicate(Head, Module, Predicate).
 clause_predicate(?=>(Head, _), Module, Predicate) =>
-    clause_predicate(Head, Module, Predicate).
-clause_predicate((Head, _Guard), Module, Predicate) =>
-    clause_predicate(Head, Module, Predicate).
+    head_predicate(Head, Module, Predicate).
 clause_predicate(Head, Module, Predicate) =>
-    head_indicator(Module:Head, _:Name/Arity),
-    functor(General, Name, Arity),
-    Predicate = Module:General.
+    general_predicate(Module:Head, Predicate).
 
-%!  source_being_loaded(-File) is semidet.
+head_predicate(Module:Head, _, Predicate) =>
+    head_predicate(Head, Module, Predicate).
+head_predicate(Head, Module, Predicate) =>
+    general_predicate(Module:Head, Predicate).
+
+%!  outside_source(:Goal) is semidet.
 %
-%   File owns the clauses that are being loaded. SWI-Prolog 10 would name a .qlf file instead.
+%   What Goal declares does not belong to the file that is being loaded, and what it reads does not
+%   move the position in that file. Reading a stream without a name makes the system forget it.
 
-source_being_loaded(File) :-
-    prolog_load_context(source, Named),
-    (   file_name_extension(_, qlf, Named),
-        source_location(Part, _)
-    ->  including_file(Part, File)
-    ;   File = Named
+outside_source(Goal) :-
+    setup_call_cleanup('$push_input_context'(load_file),
+                       ( forget_source, once(Goal) ),
+                       '$pop_input_context').
+
+forget_source :-
+    (   source_location(_, _)
+    ->  setup_call_cleanup(open_string("", In), read(In, _), close(In))
+    ;   true
     ).
-
-including_file(Part, File) :-
-    findall(Owner, source_file_property(Part, included_in(Owner, _)), Owners),
-    (   '$append'(_, [Latest], Owners),
-        Latest \== Part
-    ->  including_file(Latest, File)
-    ;   File = Part
-    ).
-
-%!  leave_source is det.
-%!  return_to_source is det.
-%
-%   Between the two, a declaration does not belong to the file that is being loaded. Reading from
-%   a stream without a name is what makes the system forget that file.
-
-leave_source :-
-    '$push_input_context'(load_file),
-    setup_call_cleanup(open_string("", In), read(In, _), close(In)).
-
-return_to_source :-
-    '$pop_input_context'.
 
 %!  without_iso(:Goal) is semidet.
 %

@@ -1,5 +1,7 @@
 :- module(safe_unify_resets,
-          [ is_inside_reset/0
+          [ is_inside_reset/0,
+            may_have_continuations/0,
+            raising_continuation/3      % +Continuation, +Ball, -Raising
           ]).
 :- set_module(base(system)).
 :- use_module(transactions).
@@ -9,6 +11,7 @@
 
 Code that switches the flag must intercept a shift. It cannot simply set a reset/3 of its own,
 as the system interprets every called body inside one, slowly and not quite faithfully.
+Nothing public tells of either, nor of how a continuation is made. Tried on 9.0, 9.2 and 10.1.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -23,11 +26,28 @@ is_inside_reset :-
     \+ no_reset_yet,
     bodies_are_interpreted.
 
+%!  may_have_continuations is semidet.
+
+may_have_continuations :-
+    \+ no_reset_yet.
+
 bodies_are_interpreted :-
     statistics(inferences, Before),
     call(( true, true, true )),
     statistics(inferences, After),
     After-Before > 5.
+
+%!  raising_continuation(+Continuation, +Ball, -Raising) is det.
+%
+%   Raising throws Ball from where the shift was made, inside each catch/3 that was active there.
+
+raising_continuation(call_continuation([call(Frame)|Later]), Ball, Raising),
+        Frame =.. [Name, Inner, Second, Third], memberchk(Name, [catch, reset]) =>
+    raising_continuation(Inner, Ball, Throwing),
+    Around =.. [Name, Throwing, Second, Third],
+    Raising = call_continuation([call(Around)|Later]).
+raising_continuation(_, Ball, Raising) =>
+    Raising = throw(Ball).
 
 % That test doubles the cost of a switch, so it waits for the first call of reset/3.
 await_first_reset :-
@@ -44,7 +64,7 @@ first_reset(Goal, Ball, Rest) :-
     with_mutex(safe_unify_resets,
                ( outside_transaction(retractall(no_reset_yet)),
                  retractall(no_reset_yet),
-                 unwrap(system:reset(_, _, _))
+                 unwrap_built_in(reset(_, _, _))
                )),
     reset(Goal, Ball, Rest).
 

@@ -1,5 +1,5 @@
 :- module(safe_unify_tables,
-          [ wrap_worker/3,              % +Predicate, +Worker, +Mode
+          [ wrap_worker/3,              % +Predicate, +Front, +Worker
             has_sound_worker/1,         % +Predicate
             unwrap_worker/1             % +Predicate
           ]).
@@ -9,30 +9,25 @@
 
 /** <module> The wrapper of a tabled predicate
 
-Tabling suspends and resumes the worker that runs the clauses, so the flag must be switched inside
-it. The answers of a variant table bind distinct variables of the call, which is safe. Other tables
-get a guard in front.
+Tabling suspends and resumes the worker that runs the clauses, so the guard must be inside the
+wrapper that table/1 has made, which only private interfaces show. Tried on 9.0, 9.2 and 10.1.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
 
 :- public evaluate_first/1.
 
-%!  wrap_worker(+Predicate, +Worker, +Mode) is det.
+%!  wrap_worker(+Predicate, +Front, +Worker) is det.
 %
-%   The table of Predicate runs Worker in place of the clauses. Mode is the value of the flag.
+%   Front is `front(Test, Start, Otherwise)`. A call runs the table, which is the goal Start, if
+%   Test succeeds, and else runs Otherwise. The table runs Worker in place of the clauses.
 
-wrap_worker(Predicate, Worker, Mode) :-
+wrap_worker(Predicate, front(Test, Module:Start, Otherwise), Worker) :-
+    Predicate = Module:_,
     wrap_negation,
     table_start(Predicate, Old),
     replace_worker(Old, _, Worker, Start),
-    Predicate = Module:Head,
-    strip_module(Start, _, Plain),
-    (   quick_test(Plain, Head, Test)
-    ->  Body = (Test -> Start ; safe_unify_entry:tabled(Mode, Head, Module:Start))
-    ;   Body = Start
-    ),
-    '$wrap_predicate'(Predicate, table, _, _, Body).
+    '$wrap_predicate'(Predicate, table, _, _, ( Test -> Start ; Otherwise )).
 
 %!  has_sound_worker(+Predicate) is semidet.
 %
@@ -40,7 +35,7 @@ wrap_worker(Predicate, Worker, Mode) :-
 
 has_sound_worker(Predicate) :-
     \+ \+ ( table_start(Predicate, Start),
-            replace_worker(Start, safe_unify_entry:_, _, _)
+            replace_worker(Start, safe_unify_entries:_, _, _)
           ).
 
 %!  unwrap_worker(+Predicate) is det.
@@ -54,16 +49,6 @@ unwrap_worker(Predicate) :-
     ;   true
     ).
 
-% Test shows that the answers need no flag. Those of a variant table bind distinct variables,
-% which can only wake goals, and SWI-Prolog 9.0 refuses such a call. Other tables unify the call
-% with a copy, which is safe if the call is linear.
-quick_test(start_tabling(_, _, _), Head, Test) =>
-    current_prolog_flag(version, Version),
-    Version >= 90100,
-    Test = term_attvars(Head, []).
-quick_test(_, Head, Test) =>
-    Test = safe_unify_foreign:core_is_linear(Head).
-
 table_start(Module:Head, Start) :-
     '$wrapped_predicate'(Module:Head, Wrappers),
     memberchk((table)-Reference, Wrappers),
@@ -74,7 +59,7 @@ table_start(Module:Head, Start) :-
     ->  Body = Plain
     ;   Body = Qualified
     ),
-    (   Body = ( _ -> _ ; safe_unify_entry:tabled(_, _, _:Inner) )
+    (   Body = ( _ -> _ ; safe_unify_entries:run_table(_, _:Inner) )
     ->  Start = Inner
     ;   Start = Body
     ).

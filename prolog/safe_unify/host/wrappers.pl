@@ -1,20 +1,23 @@
 :- module(safe_unify_wrappers,
           [ wrap_with/3,                % +Predicate, -Wrapped, +Body
             wrap_built_in/3,            % +Head, -Wrapped, +Body
+            unwrap_built_in/1,          % +Head
+            must_be_built_in/1,         % +Head
             unwrap/1,                   % +Predicate
             keeping_wrappers/2,         % +Predicates, :Goal
-            can_be_wrapped/1,           % +Predicate
+            wrapped_goal/3,             % +Name, +Goal, -Wrapped
             is_wrapped/1,               % +Predicate
             wrapper_names/2             % +Predicate, -Names
           ]).
 :- set_module(base(system)).
+:- use_module(lists).
 :- use_module(predicates).
 :- use_module(transactions).
 
 /** <module> The system's predicate wrappers, under this pack's name
 
 library(prolog_wrap) would add a predicate to the user's module for each wrapper. Here the
-wrappers are clauses of one predicate for each arity, in this module.
+wrappers are clauses of this module. Tried on 9.0, 9.2 and 10.1.
 
 SWI-Prolog before 9.3.25 frees memory twice when a wrapper is added to a predicate that has run,
 when one is removed, and when its closure is collected. This module steers around all three.
@@ -24,8 +27,8 @@ when one is removed, and when its closure is collected. This module steers aroun
 
 %   closures(?Trie): holds a reference to each closure.
 %   removed(?Closure, ?Name): makes up for the references that a removal drops twice.
-:- dynamic has_arity/1, closures/1, removed/2.
-:- volatile has_arity/1, closures/1, removed/2.
+:- dynamic is_declared/2, closures/1, removed/2.
+:- volatile is_declared/2, closures/1, removed/2.
 
 :- meta_predicate keeping_wrappers(+, 0).
 
@@ -35,14 +38,18 @@ when one is removed, and when its closure is collected. This module steers aroun
 %   caller's module. In it, Wrapped runs the clauses. Replaces an earlier wrapper of this pack.
 
 wrap_with(Predicate, Wrapped, Body) :-
-    outside_transaction(add_wrapper(Predicate, Wrapped, Body)).
+    outside_transaction(add_wrapper(safe_unify, Predicate, Wrapped, Body)).
 
-add_wrapper(Module:Head, call(Clauses), Body) :-
+add_wrapper(Label, Module:Head, call(Clauses), Body) :-
     Head =.. [_|Arguments],
-    Wrapper =.. ['$sound'|Arguments],
+    % The system searches the clauses of a wrapper's predicate, so each has only a few.
+    functor(Head, Own, _),
+    term_hash(Module:Own, 2, 64, Hash),
+    atom_concat('$sound', Hash, Name),
+    Wrapper =.. [Name|Arguments],
     declare(Wrapper),
     forget_supervisor(Module:Head),
-    '$c_wrap_predicate'(Module:Head, safe_unify, Closure, Clauses,
+    '$c_wrap_predicate'(Module:Head, Label, Closure, Clauses,
                         safe_unify_wrappers:(Wrapper :- Body)),
     hold(Closure).
 
@@ -70,61 +77,87 @@ forget_supervisor(Predicate) :-
         attribute(Predicate, system, 0),
         attribute(Predicate, det, Bit)
     ->  memberchk(Bit-Values, [0-[true, false], 1-[false, true]]),
-        setup_call_cleanup(leave_source,
-                           forall('$member'(Value, Values),
-                                  '$set_predicate_attribute'(Predicate, det, Value)),
-                           return_to_source)
+        outside_source(forall(member(Value, Values), set_attribute(Predicate, det, Value)))
     ;   true
     ).
 
 declare(Wrapper) :-
-    functor(Wrapper, _, Arity),
-    (   has_arity(Arity)
+    functor(Wrapper, Name, Arity),
+    (   is_declared(Name, Arity)
     ->  true
-    ;   forall('$member'(Attribute, [dynamic, volatile, transparent]),
-               '$set_predicate_attribute'(safe_unify_wrappers:Wrapper, Attribute, true)),
-        assertz(has_arity(Arity))
+    ;   outside_source(forall(member(Attribute, [dynamic, volatile, transparent]),
+                              set_attribute(safe_unify_wrappers:Wrapper, Attribute, true))),
+        assertz(is_declared(Name, Arity))
     ).
 
 %!  wrap_built_in(+Head, -Wrapped, +Body) is det.
 %
-%   As wrap_with/3, in the module that defines Head. Does nothing if Head has the wrapper.
+%   As wrap_with/3, in the module that defines Head, and under the name `safe_unify_host`. Does nothing
+%   if Head has the wrapper.
 
 wrap_built_in(Head, Wrapped, Body) :-
-    predicate_property(system:Head, implementation_module(Module)),
-    strip_module(Head, _, Plain),
-    (   is_wrapped(Module:Plain)
+    must_be_built_in(Head),
+    strip_module(system:Head, Named, Plain),
+    (   attribute(Named:Plain, imported, Module)
     ->  true
-    ;   wrap_with(Module:Plain, Wrapped, Body)
+    ;   Module = Named
+    ),
+    (   has_wrapper(safe_unify_host, Module:Plain)
+    ->  true
+    ;   outside_transaction(add_wrapper(safe_unify_host, Module:Plain, Wrapped, Body))
     ).
+
+%!  unwrap_built_in(+Head) is det.
+
+unwrap_built_in(Head) :-
+    outside_transaction(remove_wrapper(safe_unify_host, system:Head)).
+
+%!  must_be_built_in(+Head) is det.
+%
+%   @error safe_unify_host(Indicator) unless this SWI-Prolog defines Head.
+
+must_be_built_in(Head) :-
+    strip_module(system:Head, Module, Plain),
+    (   attribute(Module:Plain, defined, 1)
+    ->  true
+    ;   head_indicator(Module:Plain, Indicator),
+        throw(error(safe_unify_host(Indicator), _))
+    ).
+
+%!  wrapped_goal(+Name, +Goal, -Wrapped) is semidet.
+%
+%   Wrapped runs what lies behind the wrapper Name of the qualified Goal. It holds on to the
+%   wrapper, and must not be called once that is removed.
+
+wrapped_goal(Name, Goal, Wrapped) :-
+    '$wrapped_implementation'(Goal, Name, Wrapped).
 
 %!  unwrap(+Predicate) is det.
 %
 %   Takes off the wrapper of this pack, if there is one.
 
 unwrap(Predicate) :-
-    outside_transaction(remove_wrapper(Predicate)).
+    outside_transaction(remove_wrapper(safe_unify, Predicate)).
 
-remove_wrapper(Predicate) :-
-    (   is_wrapped(Predicate)
-    ->  '$wrapped_implementation'(Predicate, safe_unify, Clauses),
+remove_wrapper(Label, Predicate) :-
+    (   has_wrapper(Label, Predicate)
+    ->  '$wrapped_implementation'(Predicate, Label, Clauses),
         functor(Clauses, Closure, _),
-        forall(has_fragile_wrappers, assertz(removed(Closure, safe_unify))),
+        forall(has_fragile_wrappers, assertz(removed(Closure, Label))),
         head_indicator(Predicate, Indicator),
-        ignore(unwrap_predicate(Indicator, safe_unify))
+        ignore(unwrap_predicate(Indicator, Label))
     ;   true
     ).
 
 %!  keeping_wrappers(+Predicates:list, :Goal) is semidet.
 %
 %   Goal ends a reload of Predicates. SWI-Prolog 9.0 then strips the wrappers of those that are
-%   neither multifile nor meta-predicates, and other threads would call the bare clauses. Any
-%   version forgets that one behind a wrapper is thread-local.
+%   neither multifile nor meta-predicates, and other threads would call the bare clauses.
 
 keeping_wrappers(Predicates, Goal) :-
     findall(Predicate,
-            ( '$member'(Predicate, Predicates),
-              once(( has_fragile_wrappers ; attribute(Predicate, (thread_local), 1) )),
+            ( has_fragile_wrappers,
+              member(Predicate, Predicates),
               attribute(Predicate, (multifile), 0),
               attribute(Predicate, transparent, 0),
               \+ attribute(Predicate, meta_predicate, _)
@@ -133,27 +166,18 @@ keeping_wrappers(Predicates, Goal) :-
     setup_call_cleanup(set_multifile(Fragile, true), once(Goal), set_multifile(Fragile, false)).
 
 set_multifile(Predicates, Value) :-
-    setup_call_cleanup(leave_source,
-                       forall('$member'(Predicate, Predicates),
-                              '$set_predicate_attribute'(Predicate, (multifile), Value)),
-                       return_to_source).
-
-%!  can_be_wrapped(+Predicate) is semidet.
-%
-%   After a plain reload, a wrapper would lose the clauses of a thread-local predicate.
-
-can_be_wrapped(Predicate) :-
-    \+ ( attribute(Predicate, (thread_local), 1),
-         '$fetch_vm'(Predicate, 0, _, s_virgin)
-       ).
+    outside_source(forall(member(Predicate, Predicates), set_attribute(Predicate, (multifile), Value))).
 
 %!  is_wrapped(+Predicate) is semidet.
 %
-%   Predicate has a wrapper of this pack.
+%   Predicate has a wrapper from wrap_with/3.
 
 is_wrapped(Predicate) :-
+    has_wrapper(safe_unify, Predicate).
+
+has_wrapper(Label, Predicate) :-
     '$wrapped_predicate'(Predicate, Wrappers),
-    memberchk(safe_unify-_, Wrappers).
+    memberchk(Label-_, Wrappers).
 
 %!  wrapper_names(+Predicate, -Names:list(atom)) is det.
 %
@@ -168,3 +192,10 @@ wrapper_names(Predicate, Names) :-
 keys([], []).
 keys([Key-_|Pairs], [Key|Keys]) :-
     keys(Pairs, Keys).
+
+:- multifile prolog:error_message//1.
+
+prolog:error_message(safe_unify_host(Indicator)) -->
+    [ 'safe_unify cannot make files sound on this SWI-Prolog, as ~q has gone or changed.'-[Indicator], nl,
+      'Upgrade the pack, or use set_prolog_flag(occurs_check, true).'
+    ].

@@ -15,6 +15,8 @@ tabled_same(X, X).
 :- dynamic fact/2, grows/2.
 fact(X, X).
 
+linked(X) :- same(X, _).
+
 :- multifile user:message_hook/3, error:has_type/2, prolog:debug_print_hook/3.
 user:message_hook(trap_message(X, X), _, _).
 error:has_type(text(trap), X-X).
@@ -22,6 +24,7 @@ prolog:debug_print_hook(trap, _, _:[X, X]).
 prolog:debug_print_hook(trap, _, [X, X]).
 :- debug(trap).
 
+trap_clause_body_shares(X) :- clause(linked(X), X).
 trap_not_unifiable(X) :- \+ X \= f(X).
 trap_explicit_check(X) :- ( unify_with_occurs_check(X, f(X)) -> true ; X = g(X) ).
 trap_part_of_a_nonlinear_term(X) :- twice(T), arg(1, f(T), p(X, f(X))).

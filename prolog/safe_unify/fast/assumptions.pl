@@ -1,0 +1,166 @@
+:- module(safe_unify_assumptions,
+          [ assume/2,                   % +Predicate, -Assumption
+            assume_no_debug_topic/0,
+            facts_class/2,              % +Predicate, -Class
+            drop_assumptions/0
+          ]).
+:- set_module(base(system)).
+:- use_module('../host/predicates').
+:- use_module('../guard/changes').
+:- use_module('../guard/listeners').
+
+/** <module> What proofs take for granted about dynamic predicates
+
+An assumption is `facts(Class)`, where Class is `ground`, `linear` or `any`, or else `stable`: the
+rules stay as they are. It must never be broken unheard. When it is, all generated code is withdrawn
+before the assert returns, and less is assumed the next time.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+%   assumed(?Head, ?Module, ?Assumption)
+%   broken(?Head, ?Module, ?Least): nothing stronger than Least will hold; it may be `nothing`.
+:- dynamic assumed/3, broken/3.
+:- volatile assumed/3, broken/3.
+
+:- public changed/2.
+
+% After so many have been broken, none is made on hope; after so many, none at all.
+patience(4, 24).
+max_clauses(facts, 200_000).
+max_clauses(rules, 5000).
+% So many changes in so many seconds make hearing of them dearer than the flag.
+too_busy(2000, 0.04).
+
+%!  assume(+Predicate, -Assumption) is semidet.
+
+assume(Module:Head, Assumption) :-
+    \+ broken(Head, Module, nothing),
+    get_flag(safe_unify_broken, Count),
+    patience(Hopeful, Most),
+    Count < Most,
+    listen(Module:Head, safe_unify_assumptions:changed),
+    % A change from here on breaks the strongest assumption, and so is never missed.
+    retractall(assumed(Head, Module, _)),
+    assertz(assumed(Head, Module, stable), Provisional),
+    attribute(Module:Head, number_of_clauses, Clauses),
+    (   attribute(Module:Head, number_of_rules, 0),
+        \+ broken(Head, Module, stable)
+    ->  (   ( Count < Hopeful ; Clauses > 0, \+ broken(Head, Module, _) )
+        ->  facts_class(Module:Head, Found)
+        ;   Found = any
+        ),
+        (   broken(Head, Module, facts(Least))
+        ->  wider(Least, Found, Class)
+        ;   Class = Found
+        ),
+        Assumption = facts(Class),
+        assertz(assumed(Head, Module, Assumption)),
+        ignore(erase(Provisional))
+    ;   max_clauses(rules, Limit),
+        between(1, Limit, Clauses),
+        Assumption = stable
+    ).
+
+%!  assume_no_debug_topic is semidet.
+%
+%   debug/3 does nothing. library(debug) must be loaded.
+
+assume_no_debug_topic :-
+    listen(prolog_debug:debugging(_, _, _), safe_unify_assumptions:changed),
+    assertz(assumed(debugging(_, _, _), prolog_debug, idle)),
+    \+ has_debug_topic.
+
+has_debug_topic :-
+    clause(prolog_debug:debugging(_, true, _), true).
+
+%!  facts_class(+Predicate, -Class) is det.
+
+facts_class(Predicate, Class) :-
+    max_clauses(facts, Limit),
+    attribute(Predicate, number_of_clauses, Count),
+    Found = class(ground),
+    (   Count =< Limit,
+        catch(without_iso(\+ ( clause(Predicate, _),
+                               \+ ground(Predicate),
+                               nb_setarg(1, Found, linear),
+                               \+ is_linear(Predicate)
+                             )),
+              error(permission_error(_, _, _), _), fail)
+    ->  arg(1, Found, Class)
+    ;   Class = any
+    ).
+
+is_linear(Term) :-
+    term_variables(Term, Variables),
+    term_singletons(Term, Singletons),
+    length(Variables, Count),
+    length(Singletons, Count).
+
+wider(ground, Class, Class).
+wider(linear, Class, Wider) :-
+    (   Class == any
+    ->  Wider = any
+    ;   Wider = linear
+    ).
+wider(any, _, any).
+
+changed(Module:Head, Change) :-
+    (   assumed(Head, Module, Assumption)
+    ->  (   is_too_busy
+        ->  break(Module:Head, nothing)
+        ;   least_after(Assumption, Change, Least)
+        ->  break(Module:Head, Least)
+        ;   true
+        )
+    ;   true
+    ).
+
+least_after(stable, _, nothing).
+least_after(idle, added(_), nothing) :-
+    has_debug_topic.
+least_after(facts(Class), added(Reference), Least) :-
+    (   \+ clause_attribute(Reference, fact, true)
+    ->  Least = stable
+    ;   Class \== any,
+        (   instance(Reference, Fact)
+        ->  \+ ground(Fact),
+            (   is_linear(Fact)
+            ->  Class == ground,
+                Least = facts(linear)
+            ;   Least = facts(any)
+            )
+        ;   Least = facts(any)
+        )
+    ).
+
+is_too_busy :-
+    too_busy(Changes, Seconds),
+    flag(safe_unify_changes, Count, (Count+1) mod Changes),
+    Count == 0,
+    statistics(process_cputime, Now),
+    flag(safe_unify_changed, Then, Now),
+    Then \== 0,
+    Now-Then < Seconds.
+
+break(Module:Head, Least) :-
+    retractall(broken(Head, Module, _)),
+    assertz(broken(Head, Module, Least)),
+    flag(safe_unify_broken, Count, Count+1),
+    withdraw.
+
+:- multifile safe_unify_changes:before_withdrawal/0, safe_unify_load:after_load/0.
+
+safe_unify_changes:before_withdrawal :-
+    retractall(assumed(_, _, _)).
+
+safe_unify_load:after_load :-
+    set_flag(safe_unify_broken, 0).
+
+%!  drop_assumptions is det.
+%
+%   Stops listening for assumptions that have been withdrawn, which a listener itself cannot do.
+
+drop_assumptions :-
+    forall(( is_listening(Module:Head, safe_unify_assumptions:changed), \+ assumed(Head, Module, _) ),
+           stop_listening(Module:Head, safe_unify_assumptions:changed)).

@@ -1,0 +1,204 @@
+:- module(safe_unify_plans,
+          [ version_goal/5,             % +Kind, +Session, +Variant, +Goal, -Generated
+            shaped_goal/5,              % +Session, +Goal, +Instances, -Effects, -Fast
+            plain_goal/2                % +Goal, -Plain
+          ]).
+:- set_module(base(system)).
+:- use_module('../host/foreign').
+:- use_module('../host/lists').
+:- use_module('../host/predicates').
+:- use_module('../host/tables').
+:- use_module('../host/wrappers').
+:- use_module('../guard/copies').
+:- use_module('../guard/generated').
+:- use_module('../guard/relocation').
+:- use_module(planner).
+:- use_module(sessions).
+:- use_module(support, []).
+:- use_module(switches).
+
+/** <module> Turn the core's versions into generated predicates
+
+A *variant* is a predicate with one call pattern. Its `unflagged` version runs with the flag off, and
+its `flagged` version with the flag on, but for some bindings. A version must never be called but
+by another version or a gate, which see to it that the pattern holds.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+%   binding_gate(?Gate, ?Session, ?Variant, ?Number, ?Predicate)
+%   as_written(?Variant, ?Session, ?Number): this binding has not repaid its gate.
+:- dynamic binding_gate/5, as_written/3.
+:- volatile binding_gate/5, as_written/3.
+
+:- public bind/4.
+
+%!  version_goal(+Kind, +Session, +Variant, +Goal, -Generated) is det.
+%
+%   Kind is one of the core's: `unflagged`, `flagged`, or the gates `switched` and `tested`.
+
+version_goal(Kind, Session, Variant, Goal, Generated) :-
+    (   Kind == unflagged
+    ->  session_settings(Session, Mode, _),
+        Own = unflagged(Mode, version(Session, Variant))
+    ;   Kind == flagged
+    ->  Own = flagged(version(Session, Variant))
+    ;   Own = flagged(gate(Kind, Session, Variant))
+    ),
+    generated_goal(Own, Goal, Generated).
+
+%!  shaped_goal(+Session, +Goal, +Instances:list(atom), -Effects:list(atom), -Fast) is semidet.
+%
+%   Fast does the work of the qualified Goal with the flag off, if its arguments are as Instances say.
+
+shaped_goal(Session, Module:Goal, Instances, Effects, Fast) :-
+    functor(Goal, Name, _),
+    Pattern =.. [Name|Instances],
+    ask(Session, shaped(Module:Pattern), variant(Variant)),
+    ask(Session, effects(Variant), effects(Found)),
+    % A hook could reach the variables of the arguments through a global variable.
+    \+ ( memberchk(hooks, Found), member(Instance, Instances), Instance \== ground ),
+    session_settings(Session, Mode, Purpose),
+    (   Purpose == run,
+        memberchk(checks, Found),
+        paper_proof(ask(Session), Mode, Module:Pattern, _)
+    ->  Effects = [loops, pays],
+        generated_goal(unflagged(Mode, copy), Module:Goal, Fast)
+    ;   \+ memberchk(needs_flag, Found),
+        Effects = Found,
+        version_goal(unflagged, Session, Variant, Module:Goal, Fast)
+    ).
+
+%!  plain_goal(+Goal, -Plain) is det.
+%
+%   Plain runs the clauses of the qualified Goal under the flag, past its entry.
+
+plain_goal(Goal, Plain) :-
+    (   general_predicate(Goal, Predicate),
+        ( is_wrapped(Predicate) ; has_sound_worker(Predicate) )
+    ->  generated_goal(flagged(copy(plain)), Goal, Plain)
+    ;   Plain = Goal
+    ).
+
+:- multifile safe_unify_generated:definition/4.
+
+safe_unify_generated:definition(unflagged(Mode, version(Session, Variant)), Predicate, _, Definition) :-
+    version(unflagged(Variant), Session, Predicate, link(unflagged(Mode, copy), Session, Variant, Predicate),
+            Definition).
+safe_unify_generated:definition(flagged(version(Session, Variant)), Predicate, _, Definition) :-
+    findall(Number, as_written(Variant, Session, Number), Numbers),
+    version(flagged(Variant, Numbers), Session, Predicate, link(flagged(copy(plain)), Session, Variant, Predicate),
+            Definition).
+safe_unify_generated:definition(unflagged(_, assumed), Module:Head, _, goal(Body)) :-
+    as_written_goal(Module:Head, Module, Goal),
+    (   Goal == Module:Head
+    ->  Body = Goal
+    ;   Body = call(Goal)
+    ).
+
+version(Question, Session, Predicate, Link, Definition) :-
+    planning(ask(Session, Question, clauses(Clauses)), Outcome),
+    (   Outcome == later
+    ->  Definition = later
+    ;   without_aliases(Clauses, Fewer),
+        relocated_clauses(Fewer, Predicate, Link, Relocated),
+        Definition = clauses(Relocated)
+    ).
+
+% Under the flag even `New = Old` walks the term.
+without_aliases([], []).
+without_aliases([Location-Rule|Clauses], [Location-Shorter|Others]) :-
+    (   Rule = (Head :- Body)
+    ->  without_aliases(Body, Head, Goals),
+        Shorter = (Head :- Goals)
+    ;   Shorter = Rule
+    ),
+    without_aliases(Clauses, Others).
+
+without_aliases(((First, Second), Rest), Before, Goals) =>
+    without_aliases((First, Second, Rest), Before, Goals).
+without_aliases((First, Rest), Before, Goals) =>
+    (   ( First = (Left = Right) ; First = safe_unify_support:binding(_, Left, Right) ),
+        var(Left),
+        var(Right),
+        ( is_new(Left, Before) ; is_new(Right, Before) )
+    ->  Left = Right,
+        without_aliases(Rest, Before, Goals)
+    ;   Goals = (First, Others),
+        without_aliases(Rest, Before-First, Others)
+    ).
+without_aliases(Last, _, Goals) =>
+    Goals = Last.
+
+is_new(Variable, Before) :-
+    \+ \+ unify_with_occurs_check(Variable, Before).
+
+link(_, Session, Variant, Predicate, safe_unify_support:Goal, _, Linked) =>
+    (   session_settings(Session, Mode, _),
+        support_goal(Goal, Mode, in(Session, Variant, Predicate), Found)
+    ->  Linked = Found
+    ;   throw(error(existence_error(session, Session), _))
+    ).
+link(Copies, Session, _, _, Goal, Place, Linked) =>
+    session_settings(Session, Mode, _),
+    (   copy_link(Copies, Mode, Goal, Place, Found)
+    ->  Linked = Found
+    ;   Copies = unflagged(_, _),
+        at_home(Goal, Linked)
+    ).
+
+% The proof is for this predicate, whatever its name may come to mean in the caller's module.
+at_home(Module:Goal, Home:Goal) :-
+    attribute(Module:Goal, imported, Home),
+    attribute(Module:Goal, transparent, 0),
+    attribute(Module:Goal, iso, 0).
+
+support_goal(version(Kind, Variant, Goal), _, in(Session, _, _), Linked) =>
+    version_goal(Kind, Session, Variant, Goal, Linked).
+support_goal(binding(Number, Left, Right), Mode, in(Session, Variant, Predicate), Linked) =>
+    core_new_gate(Gate),
+    assertz(binding_gate(Gate, Session, Variant, Number, Predicate)),
+    Linked = safe_unify_plans:bind(Gate, Mode, Left, Right).
+support_goal(assumed(Named:Goal), Mode, _, Linked) =>
+    (   attribute(Named:Goal, imported, Home)
+    ->  true
+    ;   Home = Named
+    ),
+    generated_goal(unflagged(Mode, assumed), Home:Goal, Linked).
+support_goal(flagged(Mode, _:Goal), _, In, Linked), subsumes_term(safe_unify_support:_, Goal) =>
+    Goal = _:Inner,
+    support_goal(Inner, Mode, In, Called),
+    Linked = safe_unify_support:flagged(Mode, Called).
+support_goal(checked_clause(Head, Body), _, _, Linked) =>
+    Linked = safe_unify_unchecked_builtins:checked_clause(Head, Body).
+support_goal(clause_with_new_body(Head, Body), _, _, Linked) =>
+    Linked = safe_unify_unchecked_builtins:clause_with_new_body(Head, Body).
+support_goal(unreached, Mode, _, Linked) =>
+    Linked = safe_unify_support:unreached(Mode).
+support_goal(Goal, _, _, Linked) =>
+    Linked = safe_unify_support:Goal.
+
+bind(Gate, Mode, Left, Right) :-
+    core_weigh(Gate, Mode, Left, Right, Way),
+    (   Way == fast
+    ->  unify_unchecked(Mode, Left, Right)
+    ;   Way == plain
+    ->  Left = Right
+    ;   ignore(undisturbed(retire_bindings(Gate))),
+        Left = Right
+    ).
+
+% The other gates of the version go too, unless they have met a large term.
+retire_bindings(Gate) :-
+    binding_gate(Gate, Session, Variant, _, Predicate),
+    forall(( retract(binding_gate(Other, Session, Variant, Number, _)),
+             ( Other == Gate ; \+ core_was_large(Other) )
+           ),
+           assertz(as_written(Variant, Session, Number))),
+    reset_generated(flagged(version(Session, Variant)), Predicate).
+
+:- multifile safe_unify_changes:before_withdrawal/0.
+
+safe_unify_changes:before_withdrawal :-
+    retractall(binding_gate(_, _, _, _, _)),
+    retractall(as_written(_, _, _)).

@@ -1,0 +1,90 @@
+:- module(safe_unify_support, []).
+:- set_module(base(system)).
+:- use_module('../host/foreign').
+:- use_module('../host/resets').
+:- use_module('../guard/entries').
+:- use_module('../guard/runtime').
+
+/** <module> What versions call at run time
+
+All but qualify/3 and phrase_input/1 are for code that has the flag off. They may leave the flag on,
+which costs time, but must never switch it off if they found it on.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+:- meta_predicate qualified(:, -).
+
+:- public flagged/2, with_hooks/2, unreached/1, qualify/3, phrase_input/1, unify_or_raise/2, audit/4.
+
+% Goal runs no unknown code, so it has no cleanup handler, and an exception may leave the flag on.
+flagged(Mode, Goal) :-
+    (   core_ready(false)
+    ->  visit(Mode, Goal)
+    ;   with_flag(Mode, Goal)
+    ).
+
+visit(Mode, Goal) :-
+    set_prolog_flag(occurs_check, Mode),
+    prolog_current_choice(Before),
+    call(Goal),
+    prolog_current_choice(After),
+    set_prolog_flag(occurs_check, false),
+    (   After == Before
+    ->  !
+    ;   (   true
+        ;   set_prolog_flag(occurs_check, Mode),
+            fail
+        )
+    ).
+visit(_, _) :-
+    set_prolog_flag(occurs_check, false),
+    fail.
+
+% A hook that shifts must not take the flag off to the owner of the reset/3.
+with_hooks(Mode, Goal) :-
+    (   is_inside_reset
+    ->  set_prolog_flag(occurs_check, Mode),
+        call(Goal)
+    ;   with_flag(Mode, Goal)
+    ).
+
+% The analysis was wrong, so no proof is to be trusted.
+unreached(Mode) :-
+    (   current_prolog_flag(occurs_check, false),
+        \+ is_programs_flag(false)
+    ->  set_prolog_flag(occurs_check, Mode)
+    ;   true
+    ),
+    stop_fast_code.
+
+qualify(Module, Argument, Qualified) :-
+    @(qualified(Argument, Qualified), Module).
+
+qualified(Argument, Argument).
+
+phrase_input(List), var(List) => true.
+phrase_input([_|_]) => true.
+phrase_input([]) => true.
+phrase_input(List) => throw(error(type_error(list, List), _)).
+
+unify_or_raise(Left, Right) :-
+    (   unify_with_occurs_check(Left, Right)
+    ->  true
+    ;   \+ \+ with_flag(false, Left = Right),
+        with_flag(error, Left = Right)
+    ).
+
+audit(Terms, Location, Predicate, Proof) :-
+    (   acyclic_term(Terms)
+    ->  true
+    ;   throw(error(unsound_proof(site(Location, Predicate), Proof), _))
+    ).
+
+:- multifile prolog:error_message//1.
+
+prolog:error_message(unsound_proof(site(Location, Predicate), Proof)) -->
+    [ 'safe_unify audit: a cyclic term appeared in ~q at ~w,'-[Predicate, Location], nl,
+      'where the check was skipped by the proof `~w`.'-[Proof], nl,
+      'Unless the term was passed in or made by destructive update, this is a bug in the pack.'
+    ].

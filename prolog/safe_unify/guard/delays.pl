@@ -1,0 +1,93 @@
+:- module(safe_unify_delays,
+          [ guard_delayed_goals/0,
+            unmarked_freeze/3           % ?Variable, +Goal, -Freeze
+          ]).
+:- set_module(base(system)).
+:- use_module('../host/libraries').
+:- use_module('../host/wrappers').
+:- use_module(runtime).
+
+/** <module> Goals that sound code delays stay sound, whoever wakes them
+
+While the flag is on, freeze/2, when/2 and undo/1 *mark* their goal with that value. A goal that
+calls a sound predicate has its guard, and needs no mark. No residual goal may show a mark.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+:- dynamic has_marks/0.
+:- volatile has_marks/0.
+:- public needs_mark/1, delay/3, delay_last/2, delayed/2, unmarked/2.
+
+%!  guard_delayed_goals is det.
+%
+%   Call it again when library(when) may have been loaded.
+
+guard_delayed_goals :-
+    marking(Frozen, Variable, Goal, Freeze),
+    wrap_built_in(freeze(Variable, Goal), Frozen, Freeze),
+    marking(Waiting, Condition, Later, When),
+    wrap_loaded(when:when(Condition, Later), Waiting, When),
+    wrap_built_in(undo(Undone), Undoing,
+                  ( context_module(Module), safe_unify_delays:delay_last(Undoing, Module:Undone) )).
+
+marking(Wrapped, First, Goal,
+        (   context_module(Module),
+            (   safe_unify_delays:needs_mark(Module:Goal)
+            ->  safe_unify_delays:delay(Wrapped, First, Module:Goal)
+            ;   Wrapped
+            )
+        )).
+
+needs_mark(Goal) :-
+    \+ current_prolog_flag(occurs_check, false),
+    \+ is_guarded(Goal).
+
+is_guarded(_:Module:Goal) => is_guarded(Module:Goal).
+is_guarded(Module:Goal), atom(Module), callable(Goal) =>
+    is_wrapped(Module:Goal).
+is_guarded(_) => fail.
+
+delay(call(Wrapped), First, Goal) :-
+    (   has_marks
+    ->  true
+    ;   with_mutex(safe_unify_delays, hide_marks(unmarked)),
+        assertz(has_marks)
+    ),
+    current_prolog_flag(occurs_check, Flag),
+    functor(Wrapped, Closure, _),
+    call(Closure, First, safe_unify_delays:delayed(Flag, Goal)).
+
+delay_last(call(Wrapped), Goal) :-
+    current_prolog_flag(occurs_check, Flag),
+    (   Flag == false
+    ->  Goal = Module:_,
+        call(Module:Wrapped)
+    ;   functor(Wrapped, Closure, _),
+        call(Closure, safe_unify_delays:delayed(Flag, Goal))
+    ).
+
+% Sound code that has set the flag otherwise has its way.
+delayed(Flag, Goal) :-
+    (   current_prolog_flag(occurs_check, false),
+        \+ is_programs_flag(false)
+    ->  within(Flag, false, Goal)
+    ;   call(Goal)
+    ).
+
+unmarked(freeze(Variable, safe_unify_delays:delayed(_, Goal)), Shown) =>
+    strip_module(Goal, Module, Plain),
+    Shown = freeze(Variable, Module:Plain).
+unmarked(when(Condition, safe_unify_delays:delayed(_, Goal)), Shown) =>
+    strip_module(Goal, Module, Plain),
+    Shown = when(Condition, Module:Plain).
+unmarked(Goal, Shown) =>
+    Shown = Goal.
+
+%!  unmarked_freeze(?Variable, +Goal, -Freeze) is semidet.
+%
+%   Freeze is the goal freeze(Variable, Goal), past its wrapper. Fails if Goal may need a mark.
+
+unmarked_freeze(Variable, Goal, call(Wrapped)) :-
+    is_guarded(Goal),
+    wrapped_goal(safe_unify_host, system:freeze(Variable, Goal), Wrapped).

@@ -1,0 +1,377 @@
+:- module(safe_unify_generated,
+          [ generated_goal/3,           % +Kind, +Goal, -Generated
+            redefine/2,                 % +Generated, +Body
+            reset_generated/2,          % +Kind, +Predicate
+            build/1,                    % +Name
+            build_all/1,                % +Kind
+            undisturbed/1,              % :Goal
+            as_written_goal/3,          % +Goal, +Context, -Body
+            retire_generated/0,
+            reclaim_generated/0,
+            generated/4,                % ?Head, ?Module, ?Kind, ?Name
+            stands_for/3,               % ?Name, ?Module, ?Head
+            optimised_file/1            % ?File
+          ]).
+:- set_module(base(system)).
+:- use_module('../host/limits').
+:- use_module('../host/lists').
+:- use_module('../host/predicates').
+:- use_module('../host/resets').
+:- use_module('../host/static_code').
+:- use_module('../host/thread_locals').
+:- use_module('../host/transactions').
+:- use_module('../host/wrappers').
+:- use_module(relocation).
+
+/** <module> Generated predicates, each made when it is first called
+
+A generated predicate stands for one of the program's, has the same arguments, and lives in the
+module `$sound`, which no enumeration shows. Until it has been built, and whenever it cannot be, it
+runs the clauses as written under the flag. So no failure here may cost more than time.
+
+Its *kind* is `flagged(What)` if it is called with the flag on, and `unflagged(Mode, What)` if the
+flag is off in place of the value Mode.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+%!  definition(+Kind, +Goal, +Generated, -Definition) is semidet.
+%
+%   A hook. Generated stands for Goal, and Definition is `goal(Body)` over their arguments, or
+%   `clauses(Clauses)` with `Location-Rule` for each, in which the heads have any name, or `later`.
+
+:- multifile definition/4.
+
+%!  may_be_named is nondet.
+%
+%   A hook: the system may from now on raise errors that name a generated predicate.
+
+:- multifile may_be_named/0.
+
+%!  generated(?Head, ?Module, ?Kind, ?Name) is nondet.
+%!  stands_for(?Name, ?Module, ?Head) is nondet.
+%
+%   The second also knows the predicates that have been retired, and may still be running.
+
+:- dynamic generated/4, stands_for/3.
+:- volatile generated/4, stands_for/3.
+
+%   unbuilt(?Name, ?Kind, ?Ticket): a definition is stale unless its ticket is still here.
+:- dynamic unbuilt/3.
+:- volatile unbuilt/3.
+
+%!  optimised_file(?File) is nondet.
+%
+%   File was compiled with the flag `optimise`, so what stands for its clauses is too.
+
+:- dynamic optimised_file/1.
+
+:- thread_local is_generating/0.
+:- volatile is_generating/0.
+
+:- meta_predicate undisturbed(0), locked(0).
+:- public as_written/2.
+
+:- set_module('$sound':base(system)).
+
+% Nothing may wait for another lock while it holds this one.
+locked(Goal) :-
+    with_mutex(safe_unify_generated, Goal).
+
+%!  undisturbed(:Goal) is semidet.
+%
+%   Runs the pack's own work with the flag off, beyond the program's limits, and with signals held
+%   back: one that struck an autoload would break it for good. Fails inside such work, and in a
+%   transaction, whose clauses no other thread would see.
+
+undisturbed(Goal) :-
+    without_limits(( \+ is_generating,
+                     \+ current_transaction(_),
+                     current_prolog_flag(protect_static_code, false),
+                     current_prolog_flag(occurs_check, Flag),
+                     sig_atomic(setup_call_cleanup(begin_generating, Goal, end_generating(Flag)))
+                   )).
+
+begin_generating :-
+    assertz(is_generating),
+    set_prolog_flag(occurs_check, false).
+
+end_generating(Flag) :-
+    retractall(is_generating),
+    set_prolog_flag(occurs_check, Flag).
+
+%!  generated_goal(+Kind, +Goal, -Generated) is det.
+%
+%   Generated runs the predicate of this Kind that stands for that of the qualified Goal. Call it
+%   inside undisturbed/1.
+
+generated_goal(Kind, Module:Goal, '$sound':Generated) :-
+    general_predicate(Module:Goal, Module:Head),
+    (   generated(Head, Module, Kind, Name)
+    ->  true
+    ;   locked(( generated(Head, Module, Kind, Name) ; declare(Kind, Module:Head, Name) ))
+    ),
+    renamed(Goal, Name, Generated).
+
+renamed(Goal, Name, Renamed) :-
+    (   compound(Goal)
+    ->  compound_name_arguments(Goal, _, Arguments)
+    ;   Arguments = []
+    ),
+    Renamed =.. [Name|Arguments].
+
+declare(Kind, Module:Head, Name) :-
+    flag(safe_unify_generated, Count, Count+1),
+    functor(Head, Own, _),
+    format(atom(Name), '$~w ~d', [Own, Count]),
+    assertz(stands_for(Name, Module, Head)),
+    await_build(Kind, Module:Head, Name),
+    renamed(Head, Name, Generated),
+    (   Kind = flagged(copy(_)),
+        attribute(Module:Head, transparent, 1)
+    ->  (   attribute(Module:Head, meta_predicate, Meta)
+        ->  renamed(Meta, Name, Declaration),
+            outside_source(meta_predicate('$sound':Declaration))
+        ;   outside_source(set_attribute('$sound':Generated, transparent, true))
+        )
+    ;   true
+    ),
+    assertz(generated(Head, Module, Kind, Name)).
+
+% Another thread may be asking whether the predicate is built, so it is never without a ticket.
+new_ticket(Name, Kind) :-
+    flag(safe_unify_tickets, Ticket, Ticket+1),
+    assertz(unbuilt(Name, Kind, Ticket)),
+    forall(( unbuilt(Name, _, Old), Old < Ticket ), retractall(unbuilt(Name, _, Old))).
+
+await_build(Kind, Predicate, Name) :-
+    new_ticket(Name, Kind),
+    \+ \+ ( Predicate = _:Head,
+            renamed(Head, Name, Generated),
+            fallback(Kind, Predicate, Fallback),
+            define(Generated, ( safe_unify_generated:build(Name) -> Generated ; Fallback ))
+          ).
+
+define(Generated, Body) :-
+    functor(Generated, Name, _),
+    stands_for(Name, Module, Head),
+    (   (   attribute('$sound':Generated, defined, 1)
+        ->  attribute('$sound':Generated, ssu, 1)
+        ;   attribute(Module:Head, ssu, 1)
+        )
+    ->  Neck = (=>)
+    ;   Neck = (:-)
+    ),
+    define_as_goal('$sound':Generated, Neck, Body).
+
+fallback(Kind, Goal, ( Before, Body )) :-
+    context_of(Goal, Before, Context),
+    (   Kind = unflagged(Mode, _)
+    ->  Body = safe_unify_runtime:with_flag(Mode, safe_unify_generated:as_written(Goal, Context))
+    ;   Body = safe_unify_generated:as_written(Goal, Context)
+    ).
+
+context_of(Module:Head, Goal, Context) :-
+    (   attribute(Module:Head, transparent, 1),
+        \+ attribute(Module:Head, meta_predicate, _)
+    ->  Goal = context_module(Context)
+    ;   Goal = true,
+        Context = Module
+    ).
+
+as_written(Goal, Context) :-
+    as_written_goal(Goal, Context, Body),
+    call(Body).
+
+%!  as_written_goal(+Goal, +Context, -Body) is det.
+%
+%   Body runs the clauses of the qualified Goal for a caller in the module Context, past our wrapper
+%   or its table.
+
+as_written_goal(Goal, Context, Body) :-
+    (   ( wrapped_goal(safe_unify, Goal, Wrapped) ; wrapped_goal(table, Goal, Wrapped) )
+    ->  Body = Context:Wrapped
+    ;   Body = Goal
+    ).
+
+%!  build(+Name) is semidet.
+%
+%   Gives a generated predicate its definition. Fails if that cannot be done now.
+
+build(Name) :-
+    undisturbed(( forall(unbuilt(Name, Kind, Ticket), build(Name, Kind, Ticket)),
+                  \+ unbuilt(Name, _, _)
+                )).
+
+%!  build_all(+Kind) is det.
+%
+%   Builds all that are of this Kind, whose definitions never come `later`. Call it inside undisturbed/1.
+
+build_all(Kind) :-
+    (   unbuilt(Name, Kind, Ticket)
+    ->  build(Name, Kind, Ticket),
+        build_all(Kind)
+    ;   true
+    ).
+
+build(Name, Kind, Ticket) :-
+    stands_for(Name, Module, Head),
+    renamed(Head, Name, Generated),
+    Error = error(_, _),
+    (   catch(( definition(Kind, Module:Head, Generated, Definition)
+              ->  install(Definition, Module:Head, Generated, Ticket)
+              ),
+              Error,
+              ( head_indicator(Module:Head, Indicator),
+                print_message(informational, safe_unify(not_generated(Indicator, Error))),
+                fail
+              ))
+    ->  true
+    ;   fallback(Kind, Module:Head, Body),
+        install(goal(Body), Module:Head, Generated, Ticket)
+    ).
+
+install(later, _, _, _) =>
+    true.
+install(Definition, Predicate, Generated, Ticket) =>
+    functor(Generated, Name, _),
+    locked((   unbuilt(Name, _, Ticket)
+           ->  install(Definition, Predicate, Generated),
+               retractall(unbuilt(Name, _, Ticket))
+           ;   true
+           )).
+
+install(goal(Body), _, Generated) :-
+    define(Generated, Body).
+install(clauses(Clauses), Predicate, Generated) :-
+    functor(Generated, Name, _),
+    findall(Clause, own_clause(Clauses, Predicate, Generated, Name, Clause), Own),
+    define_by_clauses('$sound':Generated, Own),
+    (   attribute(Predicate, det, 1)
+    ->  outside_source(set_attribute('$sound':Generated, det, true))
+    ;   true
+    ),
+    (   (   attribute(Predicate, det, 1)
+        ;   member(_-Rule, Clauses),
+            arg(2, Rule, Body),
+            has_goal(Body, Goal),
+            ( Goal == ($) ; subsumes_term($(_), Goal) )
+        )
+    ->  forall(may_be_named, true)
+    ;   true
+    ).
+
+own_clause(Clauses, _, _, Name, clause(Rule, Location, Optimise)) :-
+    member(Location-Given, Clauses),
+    Given =.. [Neck, Head, Body],
+    renamed(Head, Name, Own),
+    Rule =.. [Neck, Own, Body],
+    (   Location = File:_,
+        optimised_file(File)
+    ->  Optimise = true
+    ;   Optimise = false
+    ).
+% The system's error would name the generated predicate.
+own_clause(_, Module:Head, Generated, _, clause((Generated => throw(Error)), none, false)) :-
+    attribute(Module:Head, ssu, 1),
+    head_indicator(Module:Head, _:Indicator),
+    (   Module == user
+    ->  Error = error(existence_error(matching_rule, Head), context(Indicator, _))
+    ;   Error = error(existence_error(matching_rule, Module:Head), context(Module:Indicator, _))
+    ).
+
+%!  redefine(+Generated, +Body) is det.
+%
+%   The most general goal Generated runs Body from now on, unless it has been retired.
+
+redefine(Generated, Body) :-
+    functor(Generated, Name, _),
+    locked(forall(generated(_, _, _, Name),
+                  ( retractall(unbuilt(Name, _, _)), define(Generated, Body) ))).
+
+%!  reset_generated(+Kind, +Predicate) is det.
+%
+%   What stands for Predicate is built again when it is next called.
+
+reset_generated(Kind, Module:Head) :-
+    outside_transaction(locked(forall(generated(Head, Module, Kind, Name),
+                                      (   unbuilt(Name, _, _)
+                                      ->  new_ticket(Name, Kind)
+                                      ;   await_build(Kind, Module:Head, Name)
+                                      )))).
+
+%!  retire_generated is det.
+%
+%   All generated predicates may be out of date. Calls that are under way go on with the program's
+%   own predicates, and those that had the flag off have it on from there.
+
+retire_generated :-
+    outside_transaction(locked(( retractall(unbuilt(_, _, _)),
+                                 forall(retract(generated(Head, Module, Kind, Name)),
+                                        forward(Kind, Module:Head, Name))
+                               ))).
+
+forward(Kind, Module:Head, Name) :-
+    renamed(Head, Name, Generated),
+    context_of(Module:Head, Before, Context),
+    (   Kind = unflagged(Mode, _)
+    ->  Switch = set_prolog_flag(occurs_check, Mode)
+    ;   Switch = true
+    ),
+    (   wrapped_goal(table, Module:Head, _)
+    ->  Call = safe_unify_generated:as_written(Module:Head, Module)
+    ;   Context == Module
+    ->  Call = Module:Head
+    ;   Call = @(Module:Head, Context)
+    ),
+    catch(define(Generated, ( Switch, Before, Call )), error(permission_error(_, _, _), _), true).
+
+%!  reclaim_generated is det.
+%
+%   Removes the retired predicates, if there are no others and none may still be running.
+
+reclaim_generated :-
+    (   \+ is_generating,
+        \+ current_transaction(_),
+        \+ may_have_continuations,
+        \+ generated(_, _, _, _),
+        is_only_thread,
+        \+ is_running_generated_code
+    ->  forall(retract(stands_for(Name, _, Head)),
+               ( functor(Head, _, Arity), without_iso(abolish('$sound':Name/Arity)) )),
+        flag(safe_unify_generated, _, 0)
+    ;   true
+    ).
+
+% In a frame, or in one that a choice point can return to.
+is_running_generated_code :-
+    prolog_current_frame(Frame),
+    prolog_current_choice(Choice),
+    trie_new(Seen),
+    (   generated_frame(Frame, Seen)
+    ;   choice_frame(Choice, Waiting),
+        generated_frame(Waiting, Seen)
+    ),
+    !.
+
+choice_frame(Choice, Frame) :-
+    (   prolog_choice_attribute(Choice, frame, Frame)
+    ;   prolog_choice_attribute(Choice, parent, Parent),
+        choice_frame(Parent, Frame)
+    ).
+
+generated_frame(Frame, Seen) :-
+    trie_insert(Seen, Frame),
+    (   prolog_frame_attribute(Frame, predicate_indicator, Indicator),
+        strip_module(Indicator, _, Name/_),
+        stands_for(Name, _, _)
+    ->  true
+    ;   prolog_frame_attribute(Frame, parent, Parent),
+        generated_frame(Parent, Seen)
+    ).
+
+:- multifile prolog:message//1.
+
+prolog:message(safe_unify(not_generated(Indicator, Error))) -->
+    [ 'safe_unify: ~q runs as written, under the flag, as no code could be made for it:'-[Indicator], nl ],
+    prolog:translate_message(Error).

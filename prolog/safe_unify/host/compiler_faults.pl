@@ -1,0 +1,156 @@
+:- module(safe_unify_compiler_faults,
+          [ compile_faithfully/2,       % +Clause, :Compile
+            may_split_variable/1,       % +Clause
+            without_split/2             % +Clause, -Cured
+          ]).
+:- set_module(base(system)).
+:- use_module(lists).
+
+/** <module> Clauses that SWI-Prolog compiles wrongly
+
+Before version 10, of two unifications that are moved into the head, one is dropped if its variable
+occurs in the other. In all versions, an unbound variable that stands twice in a last call may be
+passed as two. Both tests may flag a clause that is compiled well, but must never miss one.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+:- meta_predicate compile_faithfully(+, 0).
+:- public share/1.
+
+%!  compile_faithfully(+Clause, :Compile) is semidet.
+%
+%   Runs Compile, which compiles Clause, so that no unification is dropped.
+
+compile_faithfully(Clause, Compile) :-
+    (   current_prolog_flag(version, Version),
+        Version < 100000,
+        may_drop_unification(Clause),
+        current_prolog_flag(optimise_unify, true)
+    ->  setup_call_cleanup(set_prolog_flag(optimise_unify, false),
+                           once(Compile),
+                           set_prolog_flag(optimise_unify, true))
+    ;   once(Compile)
+    ).
+
+may_drop_unification(Clause) :-
+    rule_parts(Clause, Head, Body),
+    compound(Head),
+    opening(Body, Head, Moved, [], _),
+    Moved = [_, _|_],
+    member(Earlier-Term, Moved),
+    term_variables(Term, Variables),
+    member(Later-_, Moved),
+    Later > Earlier,
+    arg(Later, Head, Argument),
+    is_among(Argument, Variables),
+    !.
+
+% Position-Term for each argument that the body begins by unifying with a term.
+opening(Goal, _, Pairs, Rest, Open), var(Goal) => Pairs = Rest, Open = false.
+opening((First, Second), Head, Pairs, Rest, Open) =>
+    opening(First, Head, Pairs, Middle, Still),
+    (   Still == true
+    ->  opening(Second, Head, Middle, Rest, Open)
+    ;   Middle = Rest,
+        Open = false
+    ).
+opening(true, _, Pairs, Rest, Open) => Pairs = Rest, Open = true.
+opening(Left = Right, Head, Pairs, Rest, Open) =>
+    Open = true,
+    (   member(Variable-Term, [Left-Right, Right-Left]),
+        var(Variable),
+        nonvar(Term),
+        position(Head, Variable, Position)
+    ->  Pairs = [Position-Term|Rest]
+    ;   Pairs = Rest
+    ).
+opening(_, _, Pairs, Rest, Open) => Pairs = Rest, Open = false.
+
+position(Term, Variable, Position) :-
+    compound(Term),
+    arg(Position, Term, Argument),
+    Argument == Variable.
+
+rule_parts(_:Clause, Head, Body) => rule_parts(Clause, Head, Body).
+rule_parts(Rule, Head, Body), compound(Rule), compound_name_arguments(Rule, Neck, [Left, Goals]),
+        memberchk(Neck, [:-, =>, ?=>]) =>
+    strip_module(Left, _, Head),
+    Body = Goals.
+rule_parts(_, _, _) => fail.
+
+is_among(Variable, Variables) :-
+    member(Other, Variables),
+    Other == Variable,
+    !.
+
+%!  may_split_variable(+Clause) is semidet.
+%!  without_split(+Clause, -Cured) is det.
+%
+%   Cured passes such a variable to another goal first, which makes it one for good.
+
+may_split_variable(Clause) :-
+    rule_parts(Clause, Head, Body),
+    cured(Body, Head, [], Cured),
+    Cured \== Body.
+
+without_split(Clause, Cured) :-
+    Clause =.. [Neck, Head, Body],
+    cured(Body, Head, [], Goals),
+    Cured =.. [Neck, Head, Goals].
+
+% Passed holds the calls that have certainly run.
+cured(Goal, _, _, Cured), var(Goal) => Cured = Goal.
+cured((First, Last), Head, Passed, Cured) =>
+    Cured = (First, Goals),
+    (   is_real_call(First)
+    ->  cured(Last, Head, [First|Passed], Goals)
+    ;   cured(Last, Head, Passed, Goals)
+    ).
+cured((Left ; Right), Head, Passed, Cured) =>
+    Cured = (First ; Second),
+    cured(Left, Head, Passed, First),
+    cured(Right, Head, Passed, Second).
+cured((If -> Then), Head, Passed, Cured) => Cured = (If -> Goals), cured(Then, Head, Passed, Goals).
+cured((If *-> Then), Head, Passed, Cured) => Cured = (If *-> Goals), cured(Then, Head, Passed, Goals).
+cured(Module:Goal, Head, Passed, Cured), atom(Module) =>
+    Cured = Module:Goals,
+    cured(Goal, Head, Passed, Goals).
+cured(Goal, Head, Passed, Cured), compound(Goal), \+ ( arg(_, Goal, Argument), compound(Argument) ) =>
+    term_variables(Goal, Variables),
+    shared(Variables, Goal, Head, Passed, Cured).
+cured(Goal, _, _, Cured) =>
+    Cured = Goal.
+
+shared([], Goal, _, _, Goal).
+shared([Variable|Variables], Goal, Head, Passed, Cured) :-
+    (   position(Goal, Variable, First),
+        position(Goal, Variable, Second),
+        Second > First,
+        \+ ( position(Head, Variable, Slot), position(Goal, Variable, Place), Place > Slot,
+             \+ ( position(Head, Variable, Other), Other < Slot ) ),
+        \+ is_passed(Variable, Head, Passed)
+    ->  Cured = (safe_unify_compiler_faults:share(Variable), Rest)
+    ;   Cured = Rest
+    ),
+    shared(Variables, Goal, Head, Passed, Rest).
+
+is_passed(Variable, Head, Passed) :-
+    (   Term = Passed
+    ;   compound(Head),
+        arg(_, Head, Term),
+        compound(Term)
+    ),
+    term_variables(Term, Variables),
+    is_among(Variable, Variables).
+
+% The compiler turns control constructs and most small built-ins into instructions.
+is_real_call(Qualified) :-
+    strip_module(Qualified, _, Goal),
+    compound(Goal),
+    compound_name_arity(Goal, Name, _),
+    \+ memberchk(Name, [ ',', ;, '|', ->, *->, \+, $, @, :, =, ==, \==, var, nonvar, atom, atomic, number,
+                         integer, float, rational, string, compound, callable, arg
+                       ]).
+
+share(_).

@@ -1,0 +1,30 @@
+:- module(safe_unify_definitions,
+          [ watch_changes/1             % +Observer
+          ]).
+:- set_module(base(system)).
+:- use_module(wrappers).
+
+/** <module> The built-ins that change a static predicate, for which the system has no event
+
+Their wrappers must never change what they do. Tried on 9.0, 9.2 and 10.1.
+*/
+
+%!  watch_changes(+Observer) is det.
+%
+%   From now on, call(Observer, Goal, Changed) must run Goal for each of them. Changed is an
+%   indicator, a head, or a sequence of these.
+
+watch_changes(Module:Observer) :-
+    forall(changes(Head, Changed, IsOurs),
+           ( Call =.. [Observer, Context:Wrapped, Changed],
+             wrap_built_in(Head, Wrapped, ( IsOurs -> Wrapped ; context_module(Context), Module:Call ))
+           )).
+
+changes(abolish(Indicator), Indicator, fail).
+changes(abolish(Name, Arity), Name/Arity, fail).
+changes(dynamic(Indicators, _), Indicators, fail).
+changes(import(Indicator), Indicator, fail).
+changes('$import'(Indicator, _), Indicator, fail).
+changes(meta_predicate(Heads), Heads, fail).
+changes('$c_wrap_predicate'(Head, Name, _, _, _), Head, ( Name == safe_unify ; Name == safe_unify_host )).
+changes(unwrap_predicate(Indicator, Name), Indicator, ( Name == safe_unify ; Name == safe_unify_host )).

@@ -1,0 +1,72 @@
+:- module(safe_unify_libraries,
+          [ adapt_chr/1,                % :IsSound
+            hide_marks/1,               % :Unmark
+            wrap_loaded/3               % +Predicate, -Wrapped, +Body
+          ]).
+:- set_module(base(system)).
+:- use_module(lists).
+:- use_module(predicates).
+:- use_module(wrappers).
+
+/** <module> Wrappers on the inner predicates of libraries, which have no hook for what we need
+
+They must change nothing for code that is not sound. Tried on 9.0, 9.2 and 10.1.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+:- meta_predicate adapt_chr(1), hide_marks(2).
+:- public compile_chr/5, residuals/6.
+
+%!  wrap_loaded(+Predicate, -Wrapped, +Body) is det.
+%
+%   As wrap_built_in/3, if the library of Predicate has been loaded.
+
+wrap_loaded(Predicate, Wrapped, Body) :-
+    (   is_defined_here(Predicate)
+    ->  wrap_built_in(Predicate, Wrapped, Body)
+    ;   true
+    ).
+
+%!  adapt_chr(:IsSound) is det.
+%
+%   CHR's compiler builds cyclic terms, and so does the code that it makes for its debugger. If the
+%   flag is on, or call(IsSound, File) succeeds, it runs with the flag off and leaves out that code.
+
+adapt_chr(IsSound) :-
+    wrap_loaded(chr:call_chr_translate(File, Rules, Program), Wrapped,
+                safe_unify_libraries:compile_chr(IsSound, Wrapped, File, Rules, Program)).
+
+compile_chr(IsSound, call(Wrapped), File, Rules, Program) :-
+    current_prolog_flag(occurs_check, Flag),
+    (   ( Flag \== false ; call(IsSound, File) )
+    ->  findall(Rule, ( member(Rule, Rules), \+ is_debug_option(Rule) ), [Header|Others]),
+        functor(Wrapped, Closure, _),
+        Compile =.. [Closure, File, [Header, (:- chr_option(debug, off))|Others], Program],
+        setup_call_cleanup(set_prolog_flag(occurs_check, false),
+                           once(Compile),
+                           set_prolog_flag(occurs_check, Flag))
+    ;   call(Wrapped)
+    ).
+
+is_debug_option((:- chr_option(debug, _))).
+is_debug_option(option(debug, _)).
+
+%!  hide_marks(:Unmark) is det.
+%
+%   frozen/2, copy_term/3 and the prompt show `call(Unmark, Goal, Shown)`'s Shown for each goal.
+
+hide_marks(Unmark) :-
+    wrap_built_in('$attvar':attvar_residuals(Attributes, Variable, Goals, Rest), Wrapped,
+                  safe_unify_libraries:residuals(Unmark, Wrapped, Attributes, Variable, Goals, Rest)).
+
+residuals(Unmark, call(Wrapped), Attributes, Variable, Goals, Rest) :-
+    functor(Wrapped, Closure, _),
+    Residuals =.. [Closure, Attributes, Variable, Marked, []],
+    call(Residuals),
+    unmarked(Marked, Unmark, Goals, Rest).
+
+unmarked([], _, Rest, Rest).
+unmarked([Goal|Goals], Unmark, [Shown|Others], Rest) :-
+    call(Unmark, Goal, Shown),
+    unmarked(Goals, Unmark, Others, Rest).

@@ -1,0 +1,120 @@
+:- module(safe_unify_unchecked_builtins,
+          [ check_built_ins/0,
+            flagged_clause/2,           % +Head, ?Body
+            checked_clause/2,           % +Head, ?Body
+            clause_with_new_body/2      % +Head, -Body
+          ]).
+:- set_module(base(system)).
+:- use_module(lists).
+:- use_module(wrappers).
+
+/** <module> Built-ins that build cyclic terms although the flag is on
+
+clause/2,3 tries a head again after its check has failed, and the reader of tries has no check.
+Code under the flag can reach them by any route, so they get wrappers, which must do nothing while
+the flag is off. Tried on 9.0, 9.2 and 10.1.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+:- public checked/1, reject_cycles/1.
+
+%!  check_built_ins is det.
+
+check_built_ins :-
+    wrap_built_in(clause(Head, Body), Wrapped,
+                  (   current_prolog_flag(occurs_check, false)
+                  ->  Wrapped
+                  ;   context_module(Module),
+                      safe_unify_unchecked_builtins:flagged_clause(Module:Head, Body)
+                  )),
+    forall(member(Goal, [clause(_, _, _), trie_gen(_, _), trie_gen(_, _, _), trie_term(_, _)]),
+           check(Goal)),
+    wrap_built_in('$tabling':start_subsumptive_tabling(_, Call, _), Start,
+                  ( Start, safe_unify_unchecked_builtins:reject_cycles(Call) )).
+
+check(Goal) :-
+    wrap_built_in(Goal, Wrapped,
+                  (   current_prolog_flag(occurs_check, false)
+                  ->  Wrapped
+                  ;   context_module(Module),
+                      safe_unify_unchecked_builtins:checked(Module:Wrapped)
+                  )).
+
+checked(Goal) :-
+    (   term_attvars(Goal, [])
+    ->  call(Goal),
+        reject_cycles(Goal)
+    ;   % A copy, so that nothing wakes before the check.
+        term_variables(Goal, Variables),
+        copy_term_nat(Variables-Goal, Copies-Copy),
+        checked(Copy),
+        Variables = Copies
+    ).
+
+%!  flagged_clause(+Head, ?Body) is nondet.
+%!  checked_clause(+Head, ?Body) is nondet.
+%!  clause_with_new_body(+Head, -Body) is nondet.
+%
+%   As clause/2 with the check, at the flag's cost. Head has a module in front. The first follows the
+%   flag, and the others check whatever it is. In the last, Body occurs nowhere else.
+
+flagged_clause(Module:Head, Body) :-
+    clause_of(Module, Head, Body, flag).
+
+checked_clause(Module:Head, Body) :-
+    clause_of(Module, Head, Body, any).
+
+clause_with_new_body(Module:Head, Body) :-
+    clause_of(Module, Head, Body, new).
+
+% Only '$rule'/2 uses a head for indexing without unifying it. Under the flag, a variable that is
+% bound to the head would walk all of it, so the head is only ever passed down.
+clause_of(_, Module:Head, Body, Kind), atom(Module) =>
+    clause_of(Module, Head, Body, Kind).
+clause_of(Module, Head, Body, Kind) =>
+    catch('$rule'(Module:Head, Rule), error(_, _), Rule = (_ => _)),
+    (   Rule = (Own :- OwnBody)
+    ->  unify_clause(Kind, Head, Body, Own, OwnBody)
+    ;   is_fact(Rule)
+    ->  unify_clause(Kind, Head, Body, Rule, true)
+    ;   !,
+        % The system's own errors, and its way to show a rule with =>.
+        wrapped_goal(safe_unify_host, system:clause(Module:Head, Body), Wrapped),
+        checked(Wrapped),
+        acyclic_term(Head)
+    ).
+
+is_fact((_ => _)) => fail.
+is_fact(?=>(_, _)) => fail.
+is_fact(_) => true.
+
+unify_clause(Kind, Head, Body, Own, OwnBody) :-
+    (   atom(Own),
+        compound(Head)
+    ->  % The goal `foo()` finds the clauses of `foo`.
+        unify_clause(Kind, Own, Body, Own, OwnBody)
+    ;   (   Kind == flag
+        ;   Kind == new,
+            safe_unify_foreign:core_is_linear(Own)
+        )
+    ->  same(Head-Body, Own-OwnBody)
+    ;   unify_with_occurs_check(Head-Body, Own-OwnBody)
+    ).
+
+same(Term, Term).
+
+% If Term is cyclic, does what the flag would have done to prevent that.
+reject_cycles(Term) :-
+    (   ( acyclic_term(Term) ; current_prolog_flag(occurs_check, false) )
+    ->  true
+    ;   current_prolog_flag(occurs_check, error),
+        duplicate_term(Term, Copy),
+        '$factorize_term'(Copy, _, Equations),
+        solve(Equations)
+    ).
+
+% The flag raises its own error at the equation that closes the cycle.
+solve([Variable=Term|Equations]) :-
+    Variable = Term,
+    solve(Equations).
