@@ -9,6 +9,7 @@
 :- use_module(safe_unify/debugging/backtraces, []).
 :- use_module(safe_unify/debugging/errors, []).
 :- use_module(safe_unify/debugging/tracer, []).
+:- use_module(safe_unify/debugging/watching, []).
 :- reexport(safe_unify/paper/paper_unification).
 :- reexport(safe_unify/paper/paper_modings).
 :- reexport(safe_unify/source_tools).

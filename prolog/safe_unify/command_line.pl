@@ -1,12 +1,16 @@
 :- module(safe_unify_command_line,
-          [ run_command/2               % +Arguments, -Status
+          [ start_command/1,            % +Arguments
+            run_command/2               % +Arguments, -Status
           ]).
 :- set_module(base(system)).
-:- use_module(library(error), [is_of_type/2]).
-:- use_module(library(lists), [member/2]).
+:- autoload(library(apply), [maplist/3]).
+:- autoload(library(error), [is_of_type/2]).
+:- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(main), [argv_options/4]).
 :- use_module(library(option), [option/2]).
-:- use_module(check/console).
+:- autoload('check/console', [bad_use/2, error_text/2, pack_version/1, print_lines/2]).
+:- autoload('check/run_check', [check_run/3]).
+:- autoload(run_program, [run_program/2]).
 :- autoload('check/check_command', [check_paths/4]).
 :- autoload('debugging/excerpts', [printable/2]).
 :- autoload('export/export', [export_file/3, export_text/3]).
@@ -34,6 +38,9 @@ opt_type(explain, explain, boolean).
 opt_type(witness_steps, witness_steps, nonneg).
 opt_type(time_limit, time_limit, number).
 opt_type(proofs, proofs, boolean).
+opt_type(run, run, string).
+opt_type(g, goal, string).
+opt_type(t, toplevel, string).
 opt_type(output, output, atom).
 opt_type(o, output, atom).
 opt_type(version, version, boolean).
@@ -41,12 +48,20 @@ opt_type(version, version, boolean).
 takes(check, [ entry, on_cycle, encoding, path, extension, load, format, deny, baseline,
                write_baseline, all, explain, witness_steps, time_limit, proofs
              ]).
+takes('check --run', [ run, encoding, path, extension, format, deny, baseline, write_baseline,
+                       time_limit
+                     ]).
+takes(run, [on_cycle, encoding, path, extension, goal, toplevel]).
 takes(export, [entry, on_cycle, encoding, path, extension, output]).
 
 usage("Usage: safe_unify check [OPTION]... FILE_OR_DIRECTORY...
+       safe_unify check --run=GOAL [OPTION]... FILE... [-- ARGUMENT...]
+       safe_unify run [OPTION]... FILE [-g GOAL]... [-- ARGUMENT...]
        safe_unify export [OPTION]... FILE -o OUT
 
 check   shows what could build a cyclic term, and why. It runs no goal of the files.
+        With --run it loads them, runs GOAL soundly, and shows where a check fires.
+run     runs an unedited program soundly, as `swipl FILE` would.
 export  writes a sound program that needs neither this pack nor the flag occurs_check.
 
 Options of all:
@@ -62,7 +77,8 @@ Options of check and export:
 
 Options of check:
   --format=FORMAT      text (default), json or sarif.
-  --deny=FINDING       Exit with 1 if there is one: kept, witnessed or never-finite. Repeatable.
+  --deny=FINDING       Exit with 1 if there is one: kept, witnessed, never-finite or, with --run,
+                       fired. Repeatable.
   --baseline=FILE      Accept the findings that FILE lists.
   --write-baseline=FILE
   --all                Show every kept check, in source order.
@@ -71,33 +87,60 @@ Options of check:
   --explain            Look for witnesses and remedies. On for files, off for directories.
   --no-explain
   --witness-steps=N    The budget of the search for witnesses, for each file. Default: 200000.
-  --time-limit=SECONDS For those searches. Default: 10.
+  --time-limit=SECONDS For those searches (default: 10), or for the run (default: none).
   --on-cycle=fail|error
+
+Options of run:
+  -g GOAL, -t GOAL     As for swipl.
+  --on-cycle=ACTION    fail (default), error or warn.
 
 Options of export:
   -o, --output=OUT     The file to write, or - for the standard output.
 
 Exit status: 0; 1 for a denied finding or a refused export; 2 for bad use or unreadable input.
+A program that halts gives its own.
 ").
 
-%!  run_command(+Arguments:list(atom), -Status:integer) is det.
+%!  start_command(+Arguments:list(atom)) is det.
 %
-%   Does what the command line Arguments ask. Status is the exit status.
+%   Call it while the script is being loaded. `run` loads its program at once, for Prolog to start
+%   that. Any other command becomes the main goal.
 
-run_command(Arguments, 0) :-
-    % library(main) would print a text of its own, to the standard error.
-    member(Argument, Arguments),
-    memberchk(Argument, ['--help', '-h', '-?']),
-    !,
-    usage(Text),
-    write(Text).
+start_command(Arguments) :-
+    (   Arguments = [run|_]
+    ->  finish_command(Arguments)
+    ;   initialization(finish_command(Arguments), main)
+    ).
+
+finish_command(Arguments) :-
+    run_command(Arguments, Status),
+    ( Status == started -> true ; halt(Status) ).
+
+%!  run_command(+Arguments:list(atom), -Status) is det.
+%
+%   Status is the exit status, or `started`. `check --run` does not return.
+
 run_command(Arguments, Status) :-
-    catch(( argv_options(Arguments, Positional, Options, []),
-            command(Positional, Options, Status),
-            flush_output
-          ),
-          error(Formal, Context),
-          complain(error(Formal, Context), Status)).
+    (   append(Own, [--|Passed], Arguments)
+    ->  true
+    ;   Own = Arguments, Passed = []
+    ),
+    (   % library(main) would print a text of its own, to the standard error.
+        member(Argument, Own),
+        memberchk(Argument, ['--help', '-h', '-?'])
+    ->  usage(Text),
+        write(Text),
+        Status = 0
+    ;   catch(( argv_options(Own, Positional, Options, []),
+                (   Positional = [run|_], Own \= [run|_]
+                ->  bad_use("the options of run come after it", [])
+                ;   command(Positional, Passed, Options, Status)
+                ),
+                flush_output
+              ),
+              error(Formal, Context),
+              complain(error(Formal, Context), Status))
+    ).
 
 complain(error(Formal, Context), Status) :-
     (   Formal = export_refused(_)
@@ -115,12 +158,30 @@ complain(error(Formal, Context), Status) :-
         )
     ).
 
+command([run, File|More], Passed, Options, Status), \+ option(version(true), Options) =>
+    must_take(run, Options),
+    append(More, Passed, Arguments),
+    prepare_to_load([File], Arguments, Options, [Path]),
+    run_program(Path, Options),
+    Status = started.
+command([check, File|Files], Passed, Options, _), option(run(Goal), Options) =>
+    must_take('check --run', Options),
+    forall(( member(deny(Finding), Options), Finding \== fired ),
+           bad_use("check --run can only deny fired, not ~w", [Finding])),
+    ( split_string(Goal, "", " \t", [""]) -> bad_use("--run needs a goal", []) ; true ),
+    prepare_to_load([File|Files], Passed, Options, Paths),
+    check_run(Paths, Goal, Options).
+command(Positional, Passed, Options, Status) =>
+    append(Positional, Passed, All),
+    command(All, Options, Status).
+
 command(_, Options, Status), option(version(true), Options) =>
     pack_version(Version),
     format("safe_unify ~w~n", [Version]),
     Status = 0.
 command([check, Path|Paths], Options, Status) =>
     must_take(check, Options),
+    ( memberchk(deny(fired), Options) -> bad_use("--deny=fired needs --run=GOAL", []) ; true ),
     analysis_options(Options, Analysis),
     ( option(load(true), Options) -> add_to_the_system(Analysis) ; true ),
     check_paths([Path|Paths], Analysis, Options, Status).
@@ -135,21 +196,25 @@ command([export, File], Options, Status), option(output(Out), Options) =>
     ),
     Status = 0.
 command([check], _, _) => bad_use("check needs a file or a directory", []).
+command([run], _, _) => bad_use("run needs a file", []).
 command([export|_], _, _) => bad_use("export needs one file, and -o OUT", []).
-command([Other|_], _, _) => bad_use("~w is no command: use check or export", [Other]).
-command([], _, _) => bad_use("give a command: check or export", []).
+command([Other|_], _, _) => bad_use("~w is no command: use check, run or export", [Other]).
+command([], _, _) => bad_use("give a command: check, run or export", []).
 
 must_take(Command, Options) :-
     once(takes(Command, Names)),
     forall(( member(Option, Options), functor(Option, Name, _), \+ memberchk(Name, Names) ),
-           ( atomic_list_concat(Words, '_', Name),
-             atomic_list_concat(Words, -, Written),
-             bad_use("~w has no option --~w", [Command, Written])
-           )),
+           ( written_option(Name, Written), bad_use("~w has no option ~w", [Command, Written]) )),
     (   option(time_limit(Seconds), Options), \+ Seconds > 0
     ->  bad_use("--time-limit takes a number of seconds above 0", [])
     ;   true
     ).
+
+written_option(goal, '-g') :- !.
+written_option(toplevel, '-t') :- !.
+written_option(Name, Written) :-
+    atomic_list_concat(Words, '_', Name),
+    atomic_list_concat(['-'|Words], -, Written).
 
 analysis_options(Options, Analysis) :-
     findall(Option, ( member(Given, Options), analysis_option(Given, Option) ), Analysis).
@@ -186,6 +251,19 @@ search_directory(Text, Directory) :-
         atom_string(Name, Inner),
         Directory =.. [Alias, Name]
     ;   absolute_file_name(Text, Directory)
+    ).
+
+prepare_to_load(Files, Arguments, Options, Paths) :-
+    analysis_options(Options, Analysis),
+    add_to_the_system(Analysis),
+    maplist(program_path, Files, Paths),
+    set_prolog_flag(argv, Arguments).
+
+program_path(File, Path) :-
+    (   absolute_file_name(File, Path, [file_type(prolog), access(read), file_errors(fail)]),
+        exists_file(Path)
+    ->  true
+    ;   bad_use("~w is no readable file", [File])
     ).
 
 % A program that is really loaded finds its files as under swipl.

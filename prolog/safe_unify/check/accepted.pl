@@ -2,6 +2,7 @@
           [ accept_by_comments/2,       % +Sites0, -Sites
             read_baseline/2,            % +File, -Baseline
             accept_by_baseline/3,       % +Baseline, +Sites0, -Sites
+            is_in_baseline/2,           % +Baseline, +Site
             write_baseline/2,           % +File, +Sites
             fingerprint/3               % +Base, +Site, -Fingerprint
           ]).
@@ -110,14 +111,22 @@ add_to_count(Counts, Key, Step) :-
 %!  accept_by_baseline(+Baseline, +Sites0, -Sites) is det.
 %
 %   Each line of Baseline is used up by one site, so a second copy of a site is a new finding.
+%   Baseline may be `none`.
 
 accept_by_baseline(Baseline, Sites0, Sites) :-
     maplist(accept_if_listed(Baseline), Sites0, Sites).
 
-accept_if_listed(baseline(File, Counts), Site0, Site) :-
-    (   is_finding(Site0),
+accept_if_listed(Baseline, Site0, Site) :-
+    (   Baseline = baseline(File, Counts),
+        is_finding(Site0),
         fingerprint(File, Site0, Fingerprint),
         add_to_count(Counts, Fingerprint, -1)
     ->  Site = Site0.put(accepted, baseline)
     ;   Site = Site0
     ).
+
+%!  is_in_baseline(+Baseline, +Site) is semidet.
+
+is_in_baseline(baseline(File, Counts), Site) :-
+    fingerprint(File, Site, Fingerprint),
+    trie_lookup(Counts, Fingerprint, _).

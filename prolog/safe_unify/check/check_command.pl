@@ -116,9 +116,7 @@ failure_report(Text, File, Report) :-
     Report = report{file:File, entries:[], problems:[problem(error, File:1:1, failure(Text))],
                     never_finite:[], exhausted:[], sites:[], counts:Counts}.
 
-with_baseline(none, Report0, Report) =>
-    Report = Report0.
-with_baseline(Baseline, Report0, Report) =>
+with_baseline(Baseline, Report0, Report) :-
     accept_by_baseline(Baseline, Report0.sites, Sites),
     Report = Report0.put(sites, Sites).
 

@@ -116,6 +116,10 @@ copy_link(_, _, Module:Goal, place(_, Context, _), Linked), own_built_in(Goal, C
     Linked = Own.
 copy_link(Kind, Mode, Goal, place(_, Context, Where), Linked) =>
     guarded_goal(Mode, Goal, Guarded),
+    \+ ( Guarded = Home:Head,
+         sound_predicate(Head, Home, settings(_, warn, _)),
+         Kind \= flagged(copy(exact(_)))
+       ),
     (   is_fact_table(Guarded)
     ->  as_written_goal(Guarded, Context, Wrapped),
         Linked = call(Wrapped)

@@ -1,5 +1,6 @@
 :- module(safe_unify_delays,
           [ guard_delayed_goals/0,
+            marked/3,                   % +Mark, +Goal, -Marked
             unmarked_freeze/3           % ?Variable, +Goal, -Freeze
           ]).
 :- set_module(base(system)).
@@ -43,20 +44,28 @@ needs_mark(Goal) :-
     \+ current_prolog_flag(occurs_check, false),
     \+ is_guarded(Goal).
 
+is_guarded(safe_unify_delays:delayed(_, _)) => true.
 is_guarded(_:Module:Goal) => is_guarded(Module:Goal).
 is_guarded(Module:Goal), atom(Module), callable(Goal) =>
     is_wrapped(Module:Goal).
 is_guarded(_) => fail.
 
-delay(call(Wrapped), First, Goal) :-
+%!  marked(+Mark, +Goal, -Marked) is det.
+%
+%   Mark is a value of the flag, or `watched(Where)` for call_watched/2.
+
+marked(Mark, Goal, safe_unify_delays:delayed(Mark, Goal)) :-
     (   has_marks
     ->  true
     ;   with_mutex(safe_unify_delays, hide_marks(unmarked)),
         assertz(has_marks)
-    ),
+    ).
+
+delay(call(Wrapped), First, Goal) :-
     current_prolog_flag(occurs_check, Flag),
+    marked(Flag, Goal, Marked),
     functor(Wrapped, Closure, _),
-    call(Closure, First, safe_unify_delays:delayed(Flag, Goal)).
+    call(Closure, First, Marked).
 
 delay_last(call(Wrapped), Goal) :-
     current_prolog_flag(occurs_check, Flag),
@@ -67,6 +76,9 @@ delay_last(call(Wrapped), Goal) :-
         call(Closure, safe_unify_delays:delayed(Flag, Goal))
     ).
 
+delayed(watched(Where), Goal) :-
+    !,
+    delayed(true, safe_unify_runtime:call_watched(Where, Goal)).
 % Sound code that has set the flag otherwise has its way.
 delayed(Flag, Goal) :-
     (   current_prolog_flag(occurs_check, false),

@@ -32,8 +32,14 @@ sound_directive(File, Goal, (:- Sound)) :-
         record_catch_up(File)
     ;   true
     ),
-    file_settings(File, settings(Mode, _, Scope)),
-    (   Scope == file
+    file_settings(File, settings(Mode, Purpose, Scope)),
+    (   Purpose == warn,
+        may_unify(Module:Goal),
+        source_location(Source, Line)
+    ->  file_flag(Goal, Local),
+        Sound = safe_unify_directives:run_directive(
+                    Mode, safe_unify_runtime:call_watched(Source:Line, Module:Local))
+    ;   Scope == file
     ->  rewrite(Goal, Module, Mode, Sound)
     ;   Goal = initialization(Later)
     ->  file_flag(Later, Local),

@@ -41,6 +41,12 @@ goes wrong with that, the call must run under the flag.
 
 :- multifile fast_way/5.
 
+%!  watched_way(+Goal, ?Context, -Body) is det.
+%
+%   A hook. Body does the work of the qualified Goal under the flag, and reports the checks that fire.
+
+:- multifile watched_way/3.
+
 %   faulty(?Head, ?Module): only its copy is compiled rightly, so it keeps its entry in any scope.
 :- dynamic faulty/2.
 
@@ -218,6 +224,7 @@ way(Module:Head, Side, Way) :-
     sound_predicate(Head, Module, Settings),
     !,
     (   wants_fast_code,
+        Settings \= settings(_, warn, _),
         fast_way(Side, Module:Head, Context, Settings, Body)
     ->  Body \== later,
         Way = way(Context, Body)
@@ -254,6 +261,13 @@ set_link(way(Context, Body), Side, Module:Head, _) =>
     ;   true
     ).
 
+plain_way(Side, Predicate, settings(true, warn, _), way(Context, Body)) :-
+    ( Side == inside ; attribute(Predicate, transparent, 0) ),
+    !,
+    (   Side == inside
+    ->  watched_way(Predicate, Context, Body)
+    ;   Body = safe_unify_runtime:within(true, false, Predicate)
+    ).
 plain_way(inside, Predicate, _, way(Context, Body)) :-
     (   is_fact_table(Predicate)
     ->  as_written_goal(Predicate, Context, Wrapped),

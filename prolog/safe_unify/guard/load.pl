@@ -68,7 +68,8 @@ from its first clause on, however the load ends. It must never load a file as so
 %   would give under the flag `occurs_check=true`, from wherever it is called. Options:
 %
 %     - on_cycle(+Action)
-%       `fail` (default), or `error` to raise `occurs_check(Var, Term)`.
+%       `fail` (default), `error` to raise `occurs_check(Var, Term)`, or `warn` to fail and report
+%       each place where a check fires, once.
 %     - scope(+Scope)
 %       `file` (default), or `global` to turn the flag on for this thread and those that it creates.
 %     - entry(+Head)
@@ -236,7 +237,7 @@ watch_this_load(File) :-
 prepare_scope(File) :-
     (   \+ has_guard,
         sound_source(File, Options),
-        memberchk(scope(file), Options)
+        ( memberchk(scope(file), Options) ; memberchk(on_cycle(warn), Options) )
     ->  assertz(has_guard),
         guard_delayed_goals
     ;   true

@@ -21,7 +21,8 @@ must_be_sound_options(Options) :-
 must_be_option(Option), var(Option) =>
     instantiation_error(Option).
 must_be_option(on_cycle(Value)) =>
-    must_be_one_of(Value, [fail, error], on_cycle, 'use on_cycle(fail) or on_cycle(error)').
+    must_be_one_of(Value, [fail, error, warn], on_cycle,
+                   'use on_cycle(fail), on_cycle(error) or on_cycle(warn)').
 must_be_option(scope(Value)) =>
     must_be_one_of(Value, [file, global], scope, 'use scope(file) or scope(global)').
 must_be_option(audit(Value)) =>

@@ -30,6 +30,9 @@ user's program.
 %   Predicate is a qualified most general term. One that is undefined keeps what it has: a reload
 %   may not have reached its clauses yet.
 
+make_sound(Predicate, settings(Mode, warn, global)) :-
+    !,                                  % Only an entry can lead to a watched copy.
+    make_sound(Predicate, settings(Mode, warn, file)).
 make_sound(Module:Head, Settings) :-
     (   \+ is_wrapping,
         attribute(Module:Head, defined, 1),

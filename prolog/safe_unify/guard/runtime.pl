@@ -18,6 +18,12 @@ Compiled files call with_flag/2 by this module's name.
 
 :- meta_predicate with_flag(+, 0).
 
+%!  call_watched(+Where, +Goal) is nondet.
+%
+%   A hook. Runs the qualified Goal, and reports at Where the checks that fire in it.
+
+:- multifile call_watched/2.
+
 %!  has_crossed_reset is semidet.
 %
 %   The flag has been switched inside a reset/3, whose owner may resume code with its own flag.

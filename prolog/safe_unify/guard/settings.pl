@@ -10,8 +10,8 @@
 /** <module> The options of a sound file, as its predicates carry them
 
 Settings are `settings(Mode, Purpose, Scope)`. Mode is the value of the flag, `true` or `error`;
-Purpose is `run` or `audit`; Scope is `file` or `global`. Code for one Mode must never stand in for
-a predicate that has another.
+Purpose is `run`, `audit` or `warn`; Scope is `file` or `global`. Code for one Mode must never stand
+in for a predicate that has another.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -37,11 +37,14 @@ default_settings(settings(true, run, file)).
 
 apply_options(Options, settings(Mode0, Purpose0, Scope0), settings(Mode, Purpose, Scope)) :-
     option_value(on_cycle, Options, Mode0, Mode),
-    option_value(audit, Options, Purpose0, Purpose),
+    (   ( Purpose0 == warn ; memberchk(on_cycle(Action), Options), Action == warn )
+    ->  Purpose = warn                  % A later directive that sets the flag must not end it.
+    ;   option_value(audit, Options, Purpose0, Purpose)
+    ),
     option_value(scope, Options, Scope0, Scope).
 
 settings_options(settings(Mode, Purpose, Scope), [on_cycle(OnCycle), scope(Scope)|Others]) :-
-    once(meaning(on_cycle(OnCycle), Mode)),
+    ( Mode-Purpose == true-warn -> OnCycle = warn ; once(meaning(on_cycle(OnCycle), Mode)) ),
     (   Purpose == audit
     ->  Others = [audit(true)]
     ;   Others = []
@@ -55,6 +58,7 @@ option_value(Name, Options, Default, Meaning) :-
     ).
 
 meaning(on_cycle(fail), true).
+meaning(on_cycle(warn), true).
 meaning(on_cycle(error), error).
 meaning(audit(false), run).
 meaning(audit(true), audit).
