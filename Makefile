@@ -59,7 +59,7 @@ dist: core
 # `make test-prolog TESTS=tests/test_boundary.pl` runs one file.
 TESTS ?= $(sort $(wildcard tests/test_*.pl))
 
-TESTS_WITHOUT_RUST := tests/test_precompiled.pl
+TESTS_WITHOUT_RUST := tests/test_precompiled.pl tests/test_without_core.pl
 
 test: all
 	@if [ -f $(MODULE) ] && $(CARGO) --version >/dev/null 2>&1; then \
@@ -71,6 +71,12 @@ test: all
 
 test-prolog: core
 	@sh tests/run.sh true "$(TESTS)" $(PROLOG)
+
+.PHONY: test-wasm
+test-wasm:
+	npm install --silent --no-audit --no-fund --no-save --ignore-scripts --prefix target/wasm \
+	    swipl-wasm@8.0.5
+	@NODE_PATH="$(CURDIR)/target/wasm/node_modules" node tests/wasm.js
 
 .PHONY: test-valgrind
 test-valgrind: core

@@ -65,18 +65,16 @@ install_archive(User, Output) :-
     ),
     pack_command(User, pack_install(Spec, []), Output).
 
-is_installed(User, core) :-
+is_installed(User, Core) :-
+    probe(Core, Probe),
     user_path(User, installed/'examples/type_inference.pl', Example),
     in_folder(User, home, AtHome),
-    run_as(AtHome, swipl,
-           ['--on-error=status', '-g', 'nsto(a, _)', '-g', main, '-t', halt, Example],
+    run_as(AtHome, swipl, ['--on-error=status', '-g', Probe, '-g', main, '-t', halt, Example],
            Status, Output),
     sound(Status, Output).
-is_installed(User, no_core) :-
-    in_folder(User, home, AtHome),
-    run_as(AtHome, swipl,
-           [ '--on-error=status', '-g', 'use_module(library(safe_unify))', '-t', halt,
-             '-g', 'catch((nsto(a, _), fail), error(safe_unify_core(missing(_)), _), true)' ]).
+
+probe(core, 'nsto(a, _)').
+probe(no_core, 'catch((nsto(a, _), fail), error(safe_unify_core(missing(_)), _), true)').
 
 sound(Status, Output) :-
     assertion(Status-Output = exit(0)-_),

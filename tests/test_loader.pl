@@ -123,5 +123,22 @@ test(saved_state_of_another_build, [forall(member(Saved, [with_core, without_cor
             assertion(Status == exit(2)),
             assertion(sub_string(Output, _, _, _, "saved with another build"))
         )).
+test(sound_file_in_a_state_of_another_build,
+     forall(member(Before, ["", ":- forall(between(1, 20000, _), main(_)).\n"]))) :-
+    built_library(Built),
+    string_concat(":- use_module(library(safe_unify)).\n:- sound_unification.\n\c
+                   join([], L, L).\njoin([H|T], L, [H|R]) :- join(T, L, R).\n\c
+                   main(Z) :- \\+ join([a], Y, Y), numlist(1, 50, L), join(L, L, [Z|_]).\n\c
+                   :- use_module(library(lists)).\n", Before, Program),
+    in_temporary_directory(Directory,
+        (   bare_pack(Directory, Library),
+            copy_file(Built, Library),
+            save_state(Directory, Program, '--class=runtime'),
+            build_stand_in(Directory, Library, [], 'PLVERSION'),
+            run_state(Directory, 'main(1)', Status, Output),
+            assertion(Status-Output = exit(0)-_),
+            assertion(sub_string(Output, _, _, _, "saved with another build")),
+            assertion(\+ sub_string(Output, _, _, _, "ERROR"))
+        )).
 
 :- end_tests(loader).

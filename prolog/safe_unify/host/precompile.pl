@@ -14,6 +14,7 @@
 
 `make` runs this; the pack never loads it. Prolog writes a .qlf beside its source, so a copy of the
 sources is compiled, without the core. What a module compiles to must not depend on the core.
+In a directive of a .qlf file, prolog_load_context/2 does not give that file's directory.
 */
 
 %!  precompile is semidet.
