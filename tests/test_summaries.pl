@@ -15,6 +15,7 @@ library(error, error).
 library(gensym, gensym).
 library(prolog_debug, debug).
 library(prolog_listing, listing).
+library(quintus, quintus).
 library(random, random).
 library(read_util, readutil).
 library(solution_sequences, solution_sequences).

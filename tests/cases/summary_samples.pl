@@ -41,6 +41,8 @@ varied([ fail, false, throw(a), type_error(a, _), domain_error(a, _), existence_
          uninstantiation_error(_), resource_error(_), representation_error(_), syntax_error(_) ]).
 varied([ random(_), maybe, maybe(1.0), random_between(0, 1, _), random(0, 2, _),
          random_member(_, [f(X, X)]), gensym(a, _) ]).
+varied([ otherwise, flush, concat_atom([a, _], ab), concat_atom(_, a, bab), concat(_, _, a),
+         free_variables(f(X, X), _) ]).
 
 %!  fixed(?In, ?Out, ?File, ?Samples) is nondet.
 %
@@ -51,7 +53,8 @@ fixed(_, _, _,
       [ nl, ttyflush, flush_output, garbage_collect, abolish_all_tables, tab(1), put_char(a),
         put_code(97), put(97), get_char(_), peek_char(_), get_code(_), peek_code(_), get0(_), get(_),
         read(_), read(f(_, g(_))), sleep(0), set_random(seed(1)), char_conversion(a, a), getenv('PATH', _),
-        op(0, xfx, [sample]), put_attr(X, sample, a)-attvar(X), cyclic(X)-cyclic_term(X) ]).
+        op(0, xfx, [sample]), reset_gensym, reset_gensym(a),
+        put_attr(X, sample, a)-attvar(X), cyclic(X)-cyclic_term(X) ]).
 fixed(In, Out, _,
       [ nl(Out), flush_output(Out), set_output(Out), set_input(In), close(In), close(In, [force(true)]),
         tab(Out, 1), put_char(Out, a), put_code(Out, 97), write(Out, _), writeq(Out, _), writeln(Out, _),

@@ -83,7 +83,8 @@ written([ once((repeat, $goal ; true)), nl, ttyflush, flush_output, tab(1), put_
           format(a), format("~w~a", [$term, a]), format("~p", [$term]), format("~@", [$goal]),
           format(atom($out), "~a~i", [a, $term]), with_output_to(string(_), $goal) ]).
 written([ (maybe(0.05) -> garbage_collect ; true), abolish_all_tables, (maybe(0.05) -> set_random(seed(1)) ; true),
-          flag(fuzz_count, $out, 1), get_flag(fuzz_count, $out), set_flag(fuzz_count, 2),
+          reset_gensym, reset_gensym(a), flag(fuzz_count, $out, 1),
+          get_flag(fuzz_count, $out), set_flag(fuzz_count, 2),
           (nb_setval(fuzz_passing, g($term)), nb_delete(fuzz_passing)), current_prolog_flag(bounded, $out),
           print_message(silent, fuzz($term)), debug(fuzz, "~w", [$term]), assertion((nonvar(f($term)) ; true)) ]).
 written([ nl(fuzz_out), flush_output(fuzz_out), close(fuzz_out), close(fuzz_out, [force(true)]), tab(fuzz_out, 1),

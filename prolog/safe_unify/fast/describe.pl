@@ -5,6 +5,7 @@
           ]).
 :- set_module(base(system)).
 :- use_module('../host/predicates').
+:- use_module('../host/summarised').
 :- use_module('../host/tables').
 :- use_module('../host/wrappers').
 :- use_module('../guard/changes').
@@ -163,7 +164,7 @@ describe_here(Module:Head, Use, Description) :-
         ->  describe_clauses(Module:Head, clauses, Use, Description)
         ;   describe_clauses(Module:Head, sound, Use, Description)
         )
-    ;   (   analysed_library(Module)
+    ;   (   ( analysed_library(Module) ; is_grammar_helper(Module:Head) )
         ->  wrapper_names(Module:Head, []),
             attribute(Module:Head, (multifile), 0),
             describe_clauses(Module:Head, clauses, Use, Description)

@@ -15,6 +15,8 @@ tabled_same(X, X).
 :- dynamic fact/2, grows/2.
 fact(X, X).
 
+partial(X, More, Before, After) :- '$append'([X|More], After, Before).
+
 linked(X) :- same(X, _).
 
 :- multifile user:message_hook/3, error:has_type/2, prolog:debug_print_hook/3.
@@ -35,6 +37,8 @@ trap_univ_error_after_a_cycle(X) :- T = [_, X|f(X, X)], T =.. [_|T].
 trap_univ(X) :- T =.. [f, X], X = T.
 trap_name_arguments(X) :- compound_name_arguments(f(X), _, [Y]), X = g(Y).
 trap_variables(X) :- holding(X, T), term_variables(T, [Y]), X = f(Y).
+trap_old_name_for_variables(X) :- holding(X, T), free_variables(T, [Y]), X = f(Y).
+trap_partial_terminals(X) :- partial(X, [], [f(X)], []).
 trap_copy_keeps_repeats(X) :- twice(T), copy_term(T, p(X, f(X))).
 trap_duplicate_keeps_repeats(X) :- twice(T), duplicate_term(T, p(X, f(X))).
 trap_copy_keeps_a_variable(X) :- copy_term(f(X)-X, Y-X), X = Y.
