@@ -75,7 +75,8 @@ program(woken_goals, "
     p(f(X), X).                                     % fires
     q(_, _) :- !.
     q(f(X), X).
-    main :- freeze(A, print(early)), \\+ p(A, A), q(A, A),
+    r(X) :- X = f(X, _).                            % fires
+    main :- freeze(A, print(early)), \\+ p(A, A), q(A, A), \\+ r(A),
         freeze(B, print(C)), p(B, C0), C0 = C,
         when(nonvar(D), E = f(E)),                  % fires
         copy_term(D, _, Goals), \\+ \\+ ( numbervars(Goals, 0, _), print(Goals) ), \\+ D = a.").

@@ -10,7 +10,7 @@
 :- use_module('../host/candidates').
 :- use_module('../host/lists').
 :- use_module('../host/predicates').
-:- autoload(library(apply), [foldl/4, foldl/5, include/3, maplist/2, maplist/3]).
+:- autoload(library(apply), [foldl/4, foldl/5, include/3, maplist/3, maplist/4]).
 :- use_module(fired, [is_users_location/1, new_site/4]).
 :- use_module(probes).
 :- use_module(watched_goals).
@@ -83,18 +83,20 @@ variant_goal(For, Predicate, Variant, Goal) :-
 
 % Fails if the variant `linear` serves every call.
 choice(For, Predicate, Clauses, Choice) :-
-    findall(Head, ( member(_-Rule, Clauses), whole_head(Rule, Head), \+ is_linear(Head) ), Heads),
+    findall(Pattern, ( member(_-Rule, Clauses), pattern(Rule, Pattern) ), Patterns),
     Predicate = _:Goal,
-    attribute_test(Heads, Goal, Test),
+    attribute_test(Patterns, Goal, Test),
+    findall(Equation, ( member(_-Rule, Clauses), head_equation(Rule, Equation) ), Equations),
     maplist(variant_goal(For, Predicate), [probing, exact, linear], [Probing, Exact, Linear]),
     Choice = (   Test
-             ->  ( safe_unify_watched_copies:would_fire(Goal, Heads) -> Probing ; Exact )
+             ->  ( safe_unify_watched_copies:would_fire(Goal, Equations) -> Probing ; Exact )
              ;   Linear
              ).
 
-would_fire(Goal, Heads) :-
-    member(Head, Heads),
-    is_only_cyclic(Goal, Head),
+would_fire(Goal, Equations) :-
+    member(Equation, Equations),
+    equation_sides(Equation, Goal, Left, Right),
+    is_only_cyclic(Left, Right),
     !.
 
 % Test succeeds if Term has an attributed variable where one of Patterns has no variable.
@@ -170,15 +172,27 @@ head_unification(Left = Right, Head, Argument, Term), compound(Head) =>
 head_unification(_, _, _, _) =>
     fail.
 
-% Head has the opening in it. An argument that the clause also uses elsewhere stays shared.
-whole_head(Rule, Whole) :-
+% What a call is unified with before any goal wakes. Fails unless a variable repeats in that.
+head_equation(Rule, equation(Head, Arguments, Terms)) :-
     Rule = (Head :- _),
     opening(Rule, Opening, _),
-    copy_term(Head-Opening, Whole-Equations),
-    maplist(fold_in, Equations).
+    maplist(opening_sides(Head), Opening, Arguments, Terms),
+    \+ is_linear(Head-Terms).
 
-fold_in(Left = Right) :-
-    ignore(unify_with_occurs_check(Left, Right)).
+opening_sides(Head, Goal, Argument, Term) :-
+    head_unification(Goal, Head, Argument, Term).
+
+equation_sides(equation(Head, Arguments, Terms), Goal, Left, Right) :-
+    (   Terms == []
+    ->  Left = Goal, Right = Head
+    ;   Left = [Goal|Arguments], Right = [Head|Terms]
+    ).
+
+% What the variant `linear` binds before its checks.
+pattern(Rule, Pattern) :-
+    head_equation(Rule, equation(Head, Arguments, Terms)),
+    linear_term(Head-Terms, Pattern-Linear, []-_, _-[]),
+    Arguments = Linear.
 
 variant_clauses(Variant, For, Predicate, Clauses, clauses(Watched)) :-
     foldl(clause_variant(Variant, For, Predicate), Clauses, Watched, []).
@@ -205,11 +219,11 @@ clause_variant(Variant, For, Predicate, Location-Rule, Watched, Tail) :-
         conjunction(Goals, Same),
         Own =.. [Neck, Head, Same],
         (   Variant == probing,
-            whole_head(Rule, Whole),
-            \+ is_linear(Whole)
+            head_equation(Rule, Equation)
         ->  general_predicate(Predicate, _:Call),
             head_site(From, Site),
-            Probe = (Call :- safe_unify_probes:probe(Site, Call, Whole)),
+            equation_sides(Equation, Call, Left, Right),
+            Probe = (Call :- safe_unify_probes:probe(Site, Left, Right)),
             Watched = [Location-Probe, Location-Own|Tail]
         ;   Watched = [Location-Own|Tail]
         )

@@ -362,7 +362,8 @@ is_grammar_syntax(_:_).
 
 % The guard hides this mark in residual goals.
 delay(Name, Site, Condition, Goal) :-
-    (   current_prolog_flag(occurs_check, true)
+    (   current_prolog_flag(occurs_check, true),
+        needs_mark(Goal)
     ->  marked(watched(site(Site)), Goal, Marked),
         call(Name, Condition, Marked)
     ;   call(Name, Condition, Goal)

@@ -1,5 +1,6 @@
 :- module(safe_unify_delays,
           [ guard_delayed_goals/0,
+            needs_mark/1,               % +Goal
             marked/3,                   % +Mark, +Goal, -Marked
             unmarked_freeze/3           % ?Variable, +Goal, -Freeze
           ]).
@@ -18,7 +19,7 @@ calls a sound predicate has its guard, and needs no mark. No residual goal may s
 
 :- dynamic has_marks/0.
 :- volatile has_marks/0.
-:- public needs_mark/1, delay/3, delay_last/2, delayed/2, unmarked/2.
+:- public delay/3, delay_last/2, delayed/2, unmarked/2.
 
 %!  guard_delayed_goals is det.
 %
@@ -39,6 +40,8 @@ marking(Wrapped, First, Goal,
             ;   Wrapped
             )
         )).
+
+%!  needs_mark(+Goal) is semidet.
 
 needs_mark(Goal) :-
     \+ current_prolog_flag(occurs_check, false),
