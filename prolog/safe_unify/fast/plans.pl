@@ -100,7 +100,11 @@ version(Question, Session, Predicate, Link, Definition) :-
     planning(ask(Session, Question, clauses(Clauses)), Outcome),
     (   Outcome == later
     ->  Definition = later
-    ;   without_aliases(Clauses, Fewer),
+    ;   % Which of a cycle and a clash is met first depends on what is moved into the head.
+        (   session_settings(Session, true, _)
+        ->  without_aliases(Clauses, Fewer)
+        ;   Fewer = Clauses
+        ),
         relocated_clauses(Fewer, Predicate, Link, Relocated),
         Definition = clauses(Relocated)
     ).
