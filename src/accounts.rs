@@ -1,37 +1,35 @@
 //! Keeps each gate from costing more than it saves. This steers speed only.
 //!
 //! A gate chooses between a fast way, which costs a test or a switch of the flag, and a plain one.
-//! It has credit for some calls and for some time spent in tests. Without credit it takes the
-//! plain way and times it: a *probe*. Probes that are long beside the cost of the gate renew the
-//! credit, and a row of short ones retires the gate.
+//! It has credit for some calls, and for some time spent in tests. While calls are rare, time
+//! renews both. Else the gate holds a *trial*: it times calls that take either way at random. If
+//! the fast way wins it gets credit for many more calls, and if not the gate is retired.
 //!
 //! Tests earn their time only as a share of time that the program has really spent. So they take
 //! a bounded share of any run, plus one walk for each gate.
 
 use std::time::{Duration, Instant};
 
-/// What switching the flag off and on again costs, and what timing a probe adds to it.
+/// What switching the flag off and on again costs.
 const SWITCH: Duration = Duration::from_nanos(700);
-const TIMING: Duration = Duration::from_nanos(200);
-/// A call is worth a gate if its plain way takes this many times the gate's cost.
-const WORTH: u32 = 5;
 /// A test that takes longer is charged, and the call after it is timed.
 const LARGE_TEST: Duration = Duration::from_micros(4);
-/// The credit of a new gate, and what one gets after long probes.
-const FIRST_CALLS: u32 = 64;
+/// The credit of a new gate.
+const FIRST_CALLS: u32 = 32;
 const FIRST_TESTS: Duration = Duration::from_micros(200);
-const MORE_CALLS: u32 = 1024;
+/// The calls that a gate gets for its first trial won. They double with each, up to the second.
+const WON_CALLS: [u32; 2] = [512, 8192];
 /// Tests earn this part of a timed call, and this part of all time.
 const SHARE_OF_CALL: u32 = 3;
-const SHARE_OF_TIME: u32 = 256;
-/// How many probes renew credit, and how many retire a gate.
-const MIN_PROBES: u32 = 4;
-const MAX_PROBES: u32 = 32;
+const SHARE_OF_TIME: u32 = 128;
+/// A call is long if it takes this many times the cost of its gate. Its trial is won at once.
+const LONG: u32 = 32;
+/// A trial ends after so many calls of the plain way.
+const TRIAL: u32 = 32;
 /// A gate retires when this many more of its tests have led to the plain way than to the fast one.
 const MAX_USELESS: u32 = 8;
 /// A gate that cannot be removed is tried again after this many calls.
 const REST: u32 = 8192;
-
 /// The time between redos is taken over this many.
 const REDOS: u32 = 64;
 
@@ -40,6 +38,8 @@ const REDOS: u32 = 64;
 pub enum Choice {
     /// Test the arguments, if the gate has a test, and take the fast way.
     Fast,
+    /// The same, and report its time.
+    Timed,
     /// Take the plain way.
     Plain,
     /// Take the plain way, and report its time.
@@ -48,8 +48,21 @@ pub enum Choice {
     Retire,
 }
 
+/// The calls that have taken one way in trials, and their time.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sample {
+    calls: u32,
+    time: Duration,
+}
+
+impl Sample {
+    fn mean(self) -> Duration {
+        self.time / self.calls.max(1)
+    }
+}
+
 /// The account of a gate in front of a call.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct CallAccount {
     calls: u32,
     test_credit: Duration,
@@ -57,31 +70,19 @@ pub struct CallAccount {
     /// The time of a recent test.
     test: Duration,
     refilled: Option<Instant>,
+    /// Earlier trials count too, as single calls vary much.
+    fast: Sample,
+    plain: Sample,
+    /// The plain calls of the trial that is under way.
     probes: u32,
-    probed: Duration,
+    is_on_trial: bool,
+    wins: u32,
+    coin: u32,
     useless: u32,
     resting: u32,
     redos: Rate,
     /// Redos come too fast to switch the flag for each.
     is_generating: bool,
-}
-
-impl Default for CallAccount {
-    fn default() -> Self {
-        CallAccount {
-            calls: FIRST_CALLS,
-            test_credit: FIRST_TESTS,
-            test_debt: Duration::ZERO,
-            test: Duration::ZERO,
-            refilled: None,
-            probes: 0,
-            probed: Duration::ZERO,
-            useless: 0,
-            resting: 0,
-            redos: Rate::default(),
-            is_generating: false,
-        }
-    }
 }
 
 impl CallAccount {
@@ -91,35 +92,76 @@ impl CallAccount {
             self.resting -= 1;
             return Choice::Plain;
         }
-        if self.probes >= MAX_PROBES || self.useless >= MAX_USELESS {
-            *self = CallAccount {
-                resting: REST,
-                test_credit: Duration::ZERO,
-                test_debt: self.test_debt,
-                refilled: self.refilled,
-                ..CallAccount::default()
-            };
-            return Choice::Retire;
+        if self.useless >= MAX_USELESS || self.probes >= TRIAL && !self.judge() {
+            return self.retire();
         }
         let is_free = !flag_on && self.test <= SWITCH;
         let has_credit = |own: &Self| (is_free || own.calls > 0) && own.test_debt.is_zero();
         if !has_credit(self) || self.refilled.is_none() {
             self.refill(now());
         }
-        if !has_credit(self) {
+        self.is_on_trial = !has_credit(self);
+        if self.is_on_trial && (!self.test_debt.is_zero() || self.toss()) {
+            (self.probes, self.plain.calls) = (self.probes + 1, self.plain.calls + 1);
             return Choice::Probe;
         }
-        self.calls = self.calls.saturating_sub(u32::from(!is_free));
         self.useless = self.useless.saturating_sub(1);
+        if self.is_on_trial {
+            self.fast.calls += 1;
+            return Choice::Timed;
+        }
+        self.calls = self.calls.saturating_sub(u32::from(!is_free));
         Choice::Fast
     }
 
+    /// A fixed turn would keep step with a program whose calls come in a pattern.
+    fn toss(&mut self) -> bool {
+        self.coin = self
+            .coin
+            .wrapping_mul(1_664_525)
+            .wrapping_add(1_013_904_223);
+        self.coin >> 31 == 1
+    }
+
+    /// Ends a trial, and returns whether the fast way has won it.
+    fn judge(&mut self) -> bool {
+        let has_won = self.fast.calls > 0 && self.fast.mean() < self.plain.mean();
+        if has_won {
+            self.win();
+        }
+        has_won
+    }
+
+    fn win(&mut self) {
+        self.calls = (WON_CALLS[0] << self.wins.min(8)).min(WON_CALLS[1]);
+        (self.probes, self.wins) = (0, self.wins + 1);
+        for sample in [&mut self.fast, &mut self.plain] {
+            if sample.calls > 4 * TRIAL {
+                (sample.calls, sample.time) = (2 * TRIAL, sample.mean() * 2 * TRIAL);
+            }
+        }
+    }
+
+    fn retire(&mut self) -> Choice {
+        *self = CallAccount {
+            resting: REST,
+            test_debt: self.test_debt,
+            refilled: self.refilled,
+            ..CallAccount::default()
+        };
+        Choice::Retire
+    }
+
     fn refill(&mut self, now: Instant) {
-        let earned = (now - *self.refilled.get_or_insert(now)) / SHARE_OF_TIME;
+        let Some(then) = self.refilled else {
+            (self.refilled, self.calls, self.test_credit) = (Some(now), FIRST_CALLS, FIRST_TESTS);
+            return;
+        };
+        let earned = (now - then) / SHARE_OF_TIME;
         let calls = earned.as_nanos() / SWITCH.as_nanos();
         if calls > 0 {
             self.refilled = Some(now);
-            self.calls = self.calls.max(calls.min(MORE_CALLS.into()) as u32);
+            self.calls = self.calls.max(calls.min(FIRST_CALLS.into()) as u32);
             self.earn(earned);
         }
     }
@@ -129,9 +171,16 @@ impl CallAccount {
         self.test_debt = self.test_debt.saturating_sub(time);
     }
 
+    fn is_long(&self, time: Duration) -> bool {
+        time >= (SWITCH + self.test) * LONG
+    }
+
     /// Records a test. Returns whether the time of the call should be reported.
     pub fn tested(&mut self, time: Duration) -> bool {
         self.test = (self.test * 3 + time) / 4;
+        if self.is_on_trial {
+            self.fast.time += time;
+        }
         if time > LARGE_TEST {
             self.test_debt += time.saturating_sub(self.test_credit);
             self.test_credit = self.test_credit.saturating_sub(time);
@@ -146,7 +195,7 @@ impl CallAccount {
 
     /// Whether the flag should be switched off again for a redo.
     pub fn resumes(&mut self, now: impl FnOnce() -> Instant) -> bool {
-        if let Some(is_fast) = self.redos.count(REDOS, SWITCH * REDOS * WORTH, now) {
+        if let Some(is_fast) = self.redos.count(REDOS, SWITCH * REDOS * 4, now) {
             self.is_generating = is_fast;
             self.useless += u32::from(is_fast);
         }
@@ -156,60 +205,73 @@ impl CallAccount {
     /// Records the time of the fast way, up to an answer or to failure.
     pub fn ran(&mut self, time: Duration) {
         self.earn(time / SHARE_OF_CALL);
-        if time >= self.test * SHARE_OF_CALL {
-            self.calls = self.calls.saturating_add(1).min(MORE_CALLS);
+        if self.is_on_trial {
+            self.fast.time += time;
+        }
+        // The plain way of a call that walks its large arguments could take very long.
+        if self.is_long(time) || self.test > LARGE_TEST && time >= self.test * SHARE_OF_CALL {
+            self.calls = self.calls.max(FIRST_CALLS);
         }
     }
 
-    /// Records the time of a probe, up to an answer or to failure.
+    /// Records the time of the plain way, up to an answer or to failure.
     pub fn probed(&mut self, time: Duration) {
         self.earn(time / SHARE_OF_CALL);
-        self.probes += 1;
-        self.probed += time.saturating_sub(TIMING);
-        if self.probed >= (SWITCH + self.test) * WORTH * self.probes.max(MIN_PROBES) {
-            (self.calls, self.probes, self.probed) = (MORE_CALLS, 0, Duration::ZERO);
+        self.plain.time += time;
+        if self.is_long(time / self.probes.max(1)) {
+            self.win();
         }
     }
 }
 
-/// A term with more nodes takes longer to check than the flag takes to switch.
-pub const LARGE_TERM: usize = 64;
-/// After a large term, this many are taken to be large too.
-const TRUSTED: u32 = 32;
-/// So many small terms in a row retire a gate, or more if it has met a large one.
-const MAX_SMALL: [u32; 2] = [128, 4096];
+/// A term with more nodes takes much longer to check than the flag takes to switch.
+pub const LARGE_TERM: usize = 400;
+/// After a large term or a small one, this many are taken to be the same.
+const TRUSTED: [u32; 2] = [63, 7];
+/// A gate retires when it has spent this much on small terms, in units of its least cost, or the
+/// second if it has met a large one.
+const MAX_WASTE: [usize; 2] = [200, 8000];
+/// Counting so many nodes costs one such unit, and a switch for a large term saves so many.
+const NODES_IN_A_UNIT: usize = 12;
+const SAVED_UNITS: usize = 8;
 
 /// The account of a gate in front of a binding.
 #[derive(Clone, Debug, Default)]
 pub struct BindingAccount {
     trusted: u32,
-    small: u32,
+    is_large: bool,
+    waste: usize,
     /// Whether the gate has ever met a large term.
     pub was_large: bool,
 }
 
 impl BindingAccount {
-    /// Chooses for one binding.
-    pub fn choose(&mut self, is_large: impl FnOnce() -> bool) -> Choice {
-        if self.trusted > 0 {
-            self.trusted -= 1;
-        } else if is_large() {
-            (self.trusted, self.was_large) = (TRUSTED, true);
-            self.small = self.small.saturating_sub(TRUSTED * 8);
-        } else {
-            self.small += 1;
-            return match self.small % MAX_SMALL[usize::from(self.was_large)] {
-                0 => Choice::Retire,
-                _ => Choice::Plain,
-            };
+    /// Chooses for one binding. `nodes` counts those of its term, but need not go past [`LARGE_TERM`].
+    pub fn choose(&mut self, nodes: impl FnOnce() -> usize) -> Choice {
+        if self.trusted == 0 {
+            let nodes = nodes();
+            self.is_large = nodes > LARGE_TERM;
+            self.was_large |= self.is_large;
+            self.trusted = TRUSTED[usize::from(!self.is_large)] + 1;
+            self.waste += nodes / NODES_IN_A_UNIT;
         }
-        Choice::Fast
+        self.trusted -= 1;
+        if self.is_large {
+            self.waste = self.waste.saturating_sub(SAVED_UNITS);
+            return Choice::Fast;
+        }
+        self.waste += 1;
+        if self.waste < MAX_WASTE[usize::from(self.was_large)] {
+            return Choice::Plain;
+        }
+        self.waste = 0;
+        Choice::Retire
     }
 }
 
 /// A wrapper that is passed this often within this time costs over a hundredth of the run.
 const BUSY_CALLS: u32 = 512;
-const BUSY_TIME: Duration = Duration::from_millis(8);
+const BUSY_TIME: Duration = Duration::from_millis(12);
 
 /// Tells whether events come fast, and seldom reads the clock.
 #[derive(Clone, Debug, Default)]
@@ -247,15 +309,15 @@ mod tests {
             } else {
                 account.choose(true, now)
             } {
-                Choice::Fast => {
-                    if account.tested(Duration::from_nanos(test)) {
-                        account.ran(Duration::from_nanos(fast));
+                choice @ (Choice::Fast | Choice::Timed) => {
+                    if account.tested(Duration::from_nanos(test)) || choice == Choice::Timed {
+                        account.ran(Duration::from_nanos(700 + fast));
                     }
                     clock += test + 700 + fast;
                 }
                 Choice::Probe => {
-                    account.probed(Duration::from_nanos(plain + 200));
-                    clock += plain + 200;
+                    account.probed(Duration::from_nanos(plain));
+                    clock += plain;
                 }
                 choice => {
                     (is_retired, clock) = (is_retired || choice == Choice::Retire, clock + plain)
@@ -285,6 +347,11 @@ mod tests {
     }
 
     #[test]
+    fn a_fast_way_that_gains_nothing_is_given_up() {
+        assert!(simulate(times(100_000, (1000, 9000, 9000))) < 100_000 * 9020);
+    }
+
+    #[test]
     fn a_walk_over_a_large_term_is_always_tested() {
         let spent = simulate(times(10_000, (150_000, 600_000, 2_000_000_000)));
         assert_eq!(spent, 10_000 * 750_700);
@@ -301,8 +368,11 @@ mod tests {
     fn a_binding_is_retired_only_while_its_terms_are_small() {
         let retires = |large_every: u32| {
             let mut account = BindingAccount::default();
-            (1..100_000).any(|n| account.choose(|| n % large_every == 0) == Choice::Retire)
+            (1..100_000).any(|n| {
+                account.choose(|| if n / 8 % large_every == 0 { 1000 } else { 10 })
+                    == Choice::Retire
+            })
         };
-        assert!(!retires(1) && !retires(100) && retires(1000));
+        assert!(!retires(1) && !retires(30) && retires(1000));
     }
 }

@@ -10,7 +10,7 @@ use swipl::fli::{self, atom_t, control_t, term_t};
 use swipl::prelude::{predicates, register_foreign_in_module, PrologError, PrologResult};
 
 use super::ffi::check;
-use super::shapes::{arguments, bound_by, exceeds, inspect, Bound, Found};
+use super::shapes::{arguments, bound_by, count_nodes, inspect, Bound, Found, MAX_OPEN_NODES};
 use super::{Bridge, MODULE};
 use crate::accounts::{BindingAccount, CallAccount, Choice, Rate, LARGE_TERM};
 use crate::shape::{instances_of, MAX_ARITY};
@@ -91,7 +91,7 @@ fn flag_value(name: atom_t) -> atom_t {
 fn dictated() -> Option<Choice> {
     use Choice::*;
     const TURNS: [Choice; 11] = [
-        Fast, Fast, Plain, Fast, Probe, Fast, Fast, Plain, Fast, Fast, Retire,
+        Fast, Fast, Plain, Fast, Probe, Timed, Fast, Plain, Fast, Fast, Retire,
     ];
     match flag_value(ATOMS.choices) {
         value if value == ATOMS.fast => Some(Fast),
@@ -116,7 +116,7 @@ unsafe fn is_atom(term: term_t, wanted: atom_t) -> bool {
 
 unsafe fn answer(term: term_t, choice: Choice) -> PrologResult<()> {
     let name = match choice {
-        Choice::Fast => ATOMS.fast,
+        Choice::Fast | Choice::Timed => ATOMS.fast,
         Choice::Plain => ATOMS.plain,
         Choice::Probe => ATOMS.probe,
         Choice::Retire => ATOMS.retire,
@@ -153,13 +153,14 @@ unsafe fn choose(args: term_t) -> PrologResult<()> {
         None if is_flat && !flag_on => Choice::Fast,
         None => with_account(gate, |account| account.choose(flag_on, Instant::now)),
     };
-    if choice != Choice::Fast {
+    if !matches!(choice, Choice::Fast | Choice::Timed) {
         return answer(way, choice);
     }
     let start = (!is_flat).then(Instant::now);
     let found = inspect(terms)?;
     let is_timed =
         start.is_some_and(|start| with_account(gate, |account| account.tested(start.elapsed())));
+    let is_timed = is_timed || choice == Choice::Timed;
     check(match found {
         Found::Shape(shape) if is_timed => fli::PL_unify_int64(way, !(shape as i64)),
         Found::Shape(shape) => fli::PL_unify_int64(way, shape as i64),
@@ -182,11 +183,11 @@ unsafe fn weigh(args: term_t) -> PrologResult<()> {
         return answer(way, choice);
     }
     // Making references can shift the stacks but runs no Prolog code.
-    let mut outcome = Ok(false);
+    let mut outcome = Ok(0);
     let choice = with_accounts(|accounts| {
         accounts.bindings.entry(gate).or_default().choose(|| {
-            outcome = exceeds(&values, LARGE_TERM);
-            matches!(outcome, Ok(true))
+            outcome = count_nodes(&values, LARGE_TERM);
+            *outcome.as_ref().unwrap_or(&0)
         })
     });
     outcome.and_then(|_| answer(way, choice))
@@ -213,7 +214,7 @@ unsafe fn resumes(args: term_t) -> PrologResult<()> {
 /// `core_is_linear(+Goal)`: Goal is small, has no attributes, and no variable repeats in it.
 unsafe fn is_linear(goal: term_t) -> PrologResult<()> {
     let terms = arguments(goal)?;
-    if terms.len() > MAX_ARITY || exceeds(&[goal], LARGE_TERM)? {
+    if terms.len() > MAX_ARITY || count_nodes(&[goal], MAX_OPEN_NODES)? > MAX_OPEN_NODES {
         return Err(PrologError::Failure);
     }
     match inspect(terms)? {

@@ -12,7 +12,7 @@ use super::ffi::{self, check};
 use crate::analysis::solver::Instance;
 
 /// Arguments with more nodes outside their ground parts are left to Prolog.
-const MAX_OPEN_NODES: usize = 48;
+pub const MAX_OPEN_NODES: usize = 48;
 /// Keeps the walk along a cyclic list finite.
 const MAX_FLAT_ITEMS: usize = 1 << 22;
 
@@ -142,20 +142,20 @@ unsafe fn arity_of(term: term_t) -> Option<usize> {
     (fli::PL_get_compound_name_arity_sz(term, &mut name, &mut arity) != 0).then_some(arity)
 }
 
-/// Whether some terms have more than `limit` nodes, counting shared ones each time.
+/// The nodes of some terms, counting shared ones each time, or some number above `limit`.
 ///
 /// # Safety
 /// The references must be live in the active engine.
-pub unsafe fn exceeds(terms: &[term_t], limit: usize) -> PrologResult<bool> {
+pub unsafe fn count_nodes(terms: &[term_t], limit: usize) -> PrologResult<usize> {
     let (mut work, mut nodes) = (SmallVec::<[term_t; 16]>::from_slice(terms), 0);
     while let Some(term) = work.pop() {
         if let Some(arity) = arity_of(term) {
             nodes += arity;
             if nodes > limit {
-                return Ok(true);
+                break;
             }
             work.extend(arguments(term)?);
         }
     }
-    Ok(false)
+    Ok(nodes)
 }

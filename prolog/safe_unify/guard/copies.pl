@@ -111,7 +111,7 @@ guarded_goal(Mode, Module:Goal, Home:Goal) :-
 %
 %   A Link for relocated_goal/4, to the copies of this Kind.
 
-copy_link(_, _, Module:Goal, place(_, Context, _), Linked), own_built_in(Goal, Context, Own),
+copy_link(Kind, _, Module:Goal, place(_, Context, _), Linked), own_built_in(Goal, Kind, Context, Own),
         attribute(Module:Goal, imported, From), memberchk(From, [system, '$attvar']) =>
     Linked = Own.
 copy_link(Kind, Mode, Goal, place(_, Context, Where), Linked) =>
@@ -129,13 +129,16 @@ copy_link(Kind, Mode, Goal, place(_, Context, Where), Linked) =>
         \+ ( Where == argument, Linked = @(_, _) )
     ).
 
-own_built_in(set_prolog_flag(Name, Value), Context, Own), \+ Name \= occurs_check =>
+own_built_in(set_prolog_flag(Name, Value), _, Context, Own), \+ Name \= occurs_check =>
     Own = safe_unify_entries:set_program_flag(Name, Value, Context).
-own_built_in(clause(Head, Body), Context, Own) =>
+own_built_in(clause(Head, Body), unflagged(_, _), Context, Own) =>
+    wrapped_goal(safe_unify_host, system:clause(Head, Body), Wrapped),
+    Own = call(Context:Wrapped).
+own_built_in(clause(Head, Body), _, Context, Own) =>
     Own = safe_unify_unchecked_builtins:flagged_clause(Context:Head, Body).
-own_built_in(freeze(Variable, Goal), Context, Own), atom(Context) =>
+own_built_in(freeze(Variable, Goal), _, Context, Own), atom(Context) =>
     unmarked_freeze(Variable, Context:Goal, Own).
-own_built_in(_, _, _) =>
+own_built_in(_, _, _, _) =>
     fail.
 
 :- multifile safe_unify_generated:definition/4.

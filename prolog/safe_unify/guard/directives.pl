@@ -84,8 +84,13 @@ is_control(Goal) :-
     compound_name_arity(Goal, Name, 2),
     memberchk(Name, [',', ;, ->, *->]).
 
+% With `scope(global)` a goal without variables counts too, as it may start a thread.
 may_unify(Goal) :-
-    \+ ground(Goal),
+    (   ground(Goal)
+    ->  source_being_loaded(File),
+        is_scope_deferred(File)
+    ;   true
+    ),
     is_query(Goal).
 
 % An expansion may give a meaning to a goal that is not defined.

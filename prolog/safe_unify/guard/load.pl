@@ -111,7 +111,7 @@ load_sound(Qualified, Options) :-
     watch_loads,
     watch_step(request),
     findall(Option, ( member(Option, Options), Option \= entry(_) ), Inherited),
-    forall(member(File, Files), load_one(File, Files, Options, Inherited)).
+    deferring_global_scope(forall(member(File, Files), load_one(File, Files, Options, Inherited))).
 
 named_file(Qualified, File) :-
     strip_module(Qualified, Module, Specification),
@@ -237,7 +237,7 @@ watch_this_load(File) :-
 prepare_scope(File) :-
     (   \+ has_guard,
         sound_source(File, Options),
-        ( memberchk(scope(file), Options) ; memberchk(on_cycle(warn), Options) )
+        ( memberchk(scope(file), Options), \+ is_scope_deferred(File) ; memberchk(on_cycle(warn), Options) )
     ->  assertz(has_guard),
         guard_delayed_goals
     ;   true

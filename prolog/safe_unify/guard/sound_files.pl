@@ -1,6 +1,8 @@
 :- module(safe_unify_sound_files,
           [ start_sound_file/2,         % +File, +Options
             adopt_sound_file/2,         % +File, +Options
+            deferring_global_scope/1,   % :Load
+            is_scope_deferred/1,        % +File
             is_loading_sound_file/1,    % ?File
             is_sound_file/1,            % ?File
             sound_source/2,             % ?File, ?Options
@@ -41,6 +43,10 @@ finish_sound_file/1 by this module's name.
 :- thread_local loading/3, earlier/4, noted/3, looked_at/2.
 :- volatile loading/3, earlier/4, noted/3, looked_at/2.
 
+%   deferred(?File): it is guarded until load_sound/2 turns the flag on.
+:- thread_local is_deferring/0, deferred/1.
+:- volatile is_deferring/0, deferred/1.
+
 %   sound_file(?File, ?LoadCount, ?Options)
 %   sound_part(?Head, ?Module, ?File)
 :- dynamic sound_file/3, sound_part/3.
@@ -51,7 +57,7 @@ finish_sound_file/1 by this module's name.
 
 :- multifile expected_call/2.
 
-:- meta_predicate add_sound_clause(+, +, 0).
+:- meta_predicate add_sound_clause(+, +, 0), deferring_global_scope(0).
 
 :- public catch_up/0.
 
@@ -85,7 +91,13 @@ add_options(File, Options) :-
     ;   default_settings(Settings0),
         Entries0 = []
     ),
-    apply_options(Options, Settings0, Settings),
+    apply_options(Options, Settings0, Wanted),
+    (   is_deferring,
+        Wanted = settings(Value, Purpose, global)
+    ->  Settings = settings(Value, Purpose, file),
+        ( deferred(File) -> true ; assertz(deferred(File)) )
+    ;   Settings = Wanted
+    ),
     findall(Entry, member(entry(Entry), Options), Entries, Entries0),
     assertz(loading(File, Settings, Entries)),
     (   Settings == Settings0
@@ -96,6 +108,40 @@ add_options(File, Options) :-
     ->  set_prolog_flag(occurs_check, Mode)
     ;   true
     ).
+
+%!  deferring_global_scope(:Load) is semidet.
+%!  is_scope_deferred(+File) is semidet.
+%
+%   The flag makes the system's loader slow, and quadratic in the clauses of one expansion. So while
+%   Load runs, files with `scope(global)` are guarded instead, and the flag comes on at its end.
+
+deferring_global_scope(Load) :-
+    (   \+ is_deferring,
+        current_prolog_flag(occurs_check, false)
+    ->  setup_call_cleanup(assertz(is_deferring), once(Load), end_deferring)
+    ;   once(Load)
+    ).
+
+is_scope_deferred(File) :-
+    deferred(File).
+
+end_deferring :-
+    retractall(is_deferring),
+    forall(retract(deferred(File)), widen_scope(File)).
+
+widen_scope(File) :-
+    forall(retract(sound_file(File, Count, Guarded)),
+           ( default_settings(Default),
+             apply_options([scope(global)|Guarded], Default, Settings),
+             findall(Entry, member(entry(Entry), Guarded), Entries),
+             given_options(Settings, Entries, Options),
+             assertz(sound_file(File, Count, Options)),
+             Settings = settings(Mode, _, _),
+             set_prolog_flag(occurs_check, Mode),
+             forall(sound_part(Head, Module, File), make_sound(Module:Head, Settings)),
+             forall(member(Entry, Entries), ignore(( entry_call(Entry, File, Predicate, Instances),
+                                                     expect(Predicate, Instances) )))
+           )).
 
 given_options(Settings, Entries, Options) :-
     settings_options(Settings, Own),
@@ -246,7 +292,7 @@ finish_sound_file(File) :-
         given_options(Settings, Entries, Options),
         assertz(sound_file(File, Count, Options)),
         note_optimisation(File),
-        forall(member(Entry, Entries), expect(Entry, File))
+        forall(member(Entry, Entries), expect_entry(Entry, File))
     ;   true
     ).
 
@@ -285,7 +331,15 @@ replace_parts(File, Predicates) :-
     forall(( member(Module:Head, Old), \+ sound_part(Head, Module, _) ),
            make_unsound(Module:Head)).
 
-expect(Entry, File) :-
+expect_entry(Entry, File) :-
+    (   entry_call(Entry, File, Predicate, Instances)
+    ->  expect(Predicate, Instances)
+    ;   strip_module(Entry, _, Pattern),
+        functor(Pattern, Name, Arity),
+        print_message(warning, safe_unify(no_such_entry(Name/Arity, File)))
+    ).
+
+entry_call(Entry, File, Module:Head, Instances) :-
     (   Entry = Module:Pattern
     ->  true
     ;   Pattern = Entry
@@ -293,10 +347,10 @@ expect(Entry, File) :-
     Pattern =.. [Name|Instances],
     length(Instances, Arity),
     functor(Head, Name, Arity),
-    (   sound_part(Head, Module, File)
-    ->  ignore(( wants_fast_code, expected_call(Module:Head, Instances) ))
-    ;   print_message(warning, safe_unify(no_such_entry(Name/Arity, File)))
-    ).
+    sound_part(Head, Module, File).
+
+expect(Predicate, Instances) :-
+    ignore(( wants_fast_code, expected_call(Predicate, Instances) )).
 
 %!  renew_sound_file(+File) is det.
 %

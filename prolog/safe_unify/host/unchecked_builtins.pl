@@ -59,50 +59,58 @@ checked(Goal) :-
 %   As clause/2 with the check, at the flag's cost. Head has a module in front. The first follows the
 %   flag, and the others check whatever it is. In the last, Body occurs nowhere else.
 
-flagged_clause(Module:Head, Body) :-
-    clause_of(Module, Head, Body, flag).
+flagged_clause(Head, Body) :-
+    catch('$rule'(Head, Rule), error(Formal, Context), refuse(Formal, Context)),
+    is_clause(Rule, Head, Body).
 
-checked_clause(Module:Head, Body) :-
-    clause_of(Module, Head, Body, any).
+checked_clause(Head, Body) :-
+    catch('$rule'(Head, Rule), error(Formal, Context), refuse(Formal, Context)),
+    own_parts(Rule, Head, Own, OwnBody),
+    unify_with_occurs_check(Head-Body, Own-OwnBody).
 
-clause_with_new_body(Module:Head, Body) :-
-    clause_of(Module, Head, Body, new).
-
-% Only '$rule'/2 uses a head for indexing without unifying it. Under the flag, a variable that is
-% bound to the head would walk all of it, so the head is only ever passed down.
-clause_of(_, Module:Head, Body, Kind), atom(Module) =>
-    clause_of(Module, Head, Body, Kind).
-clause_of(Module, Head, Body, Kind) =>
-    catch('$rule'(Module:Head, Rule), error(_, _), Rule = (_ => _)),
-    (   Rule = (Own :- OwnBody)
-    ->  unify_clause(Kind, Head, Body, Own, OwnBody)
-    ;   is_fact(Rule)
-    ->  unify_clause(Kind, Head, Body, Rule, true)
-    ;   !,
-        % The system's own errors, and its way to show a rule with =>.
-        wrapped_goal(safe_unify_host, system:clause(Module:Head, Body), Wrapped),
-        checked(Wrapped),
-        acyclic_term(Head)
+clause_with_new_body(Head, Body) :-
+    catch('$rule'(Head, Rule), error(Formal, Context), refuse(Formal, Context)),
+    own_parts(Rule, Head, Own, Body),
+    (   safe_unify_foreign:core_is_linear(Own)
+    ->  Head = Own
+    ;   unify_with_occurs_check(Head, Own)
     ).
 
-is_fact((_ => _)) => fail.
-is_fact(?=>(_, _)) => fail.
-is_fact(_) => true.
-
-unify_clause(Kind, Head, Body, Own, OwnBody) :-
-    (   atom(Own),
-        compound(Head)
-    ->  % The goal `foo()` finds the clauses of `foo`.
-        unify_clause(Kind, Own, Body, Own, OwnBody)
-    ;   (   Kind == flag
-        ;   Kind == new,
-            safe_unify_foreign:core_is_linear(Own)
-        )
-    ->  same(Head-Body, Own-OwnBody)
-    ;   unify_with_occurs_check(Head-Body, Own-OwnBody)
+refuse(Formal, Context) :-
+    (   subsumes_term(context(system:'$rule'/2, _), Context)
+    ->  arg(2, Context, Message),
+        throw(error(Formal, context(system:clause/2, Message)))
+    ;   throw(error(Formal, Context))
     ).
 
-same(Term, Term).
+% Only '$rule'/2 uses a head for indexing without unifying it. Rule is a new copy of a clause.
+is_clause((Head :- Body), _:Head, Body) :- !.
+is_clause(Head, _:Head, true) :- !.
+is_clause(Rule, Goal, Body) :-
+    \+ is_usual(Rule, Goal),
+    own_parts(Rule, Goal, Goal, Body).
+
+is_usual(_, _:_:_) => fail.
+is_usual((_ => _), _) => fail.
+is_usual(?=>(_, _), _) => fail.
+is_usual((Head :- _), _) => compound(Head).
+is_usual(Head, _) => compound(Head).
+
+% Own is the head of Rule, with the modules that Goal has. The goal `foo()` finds the clauses of `foo`.
+own_parts(Rule, Module:Goal, Own, Body) =>
+    Own = Module:Inner,
+    own_parts(Rule, Goal, Inner, Body).
+own_parts(Rule, Goal, Own, Body) =>
+    rule_parts(Rule, Head, Body),
+    (   atom(Head)
+    ->  Own = Goal
+    ;   Own = Head
+    ).
+
+rule_parts((Own :- Goals), Head, Body) => Head = Own, Body = Goals.
+rule_parts((Own => Goals), Head, Body) => Head = Own, Body = Goals.
+rule_parts(?=>(Own, Goals), Head, Body) => Head = Own, Body = Goals.
+rule_parts(Fact, Head, Body) => Head = Fact, Body = true.
 
 % If Term is cyclic, does what the flag would have done to prevent that.
 reject_cycles(Term) :-
