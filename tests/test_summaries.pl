@@ -1,20 +1,27 @@
 :- module(test_summaries, []).
 :- use_module(library(plunit)).
+:- use_module(library(prolog_wrap)).
 :- use_module(library(safe_unify)).
+:- use_module(library(safe_unify/fast/describe)).
 :- use_module(library(safe_unify/fast/planner)).
 :- use_module(library(safe_unify/host/foreign)).
+:- use_module(library(safe_unify/host/summarised)).
+:- use_module(process_support).
 
 % Each summary of src/analysis/summaries.rs against the real predicate.
 
 :- include(cases/summary_samples).
 
 library(aggregate, aggregate).
+library(ansi_term, ansi_term).
 library(backward_compatibility, backcomp).
 library(clpfd, clpfd).
+library(edinburgh, edinburgh).
 library(error, error).
 library(gensym, gensym).
 library(prolog_debug, debug).
 library(prolog_listing, listing).
+library(prolog_pretty_print, pprint).
 library(quintus, quintus).
 library(random, random).
 library(read_util, readutil).
@@ -262,6 +269,79 @@ is_trapped(Head) :-
     functor(Head, Name, _),
     !.
 
+%!  hooked(?Goal, ?X, ?Y, ?Install, ?Clauses) is nondet.
+%
+%   After Install, Goal runs one of the plain Clauses, which aliases X and Y or needs the flag.
+%   A hook cannot be taken back, so each gets a process.
+
+hooked(format("~i", [X-Y]), X, Y, format_predicate(i, alias(_, _)), [alias(_, Z-Z)]).
+hooked(ignore(is_of_type(integer, X-Y)), X, Y, consult(later), [later((:- multifile error:has_type/2)),
+                                                                later(error:has_type(integer, Z-Z))]).
+hooked(catch(assertion(X == Y), _, true), X, Y, consult(later),
+       [ later((:- multifile prolog:assertion_failed/2)), later(prolog:assertion_failed(_, _:(Z == Z))),
+         (user:message_hook(_, error, _)), (:- set_stream(user_output, alias(user_error))) ]).
+hooked(( gensym(absent, Key), catch(nb_getval(Key, _), _, true) ), _, _,
+       assertz((user:exception(undefined_global_variable, _, _) :- needs_flag, fail)), []).
+hooked(catch(term_to_atom(_, '{|probe||a|}'), _, true), _, _, consult(later),
+       [ later((:- use_module(library(quasi_quotations)))), later((:- quasi_quotation_syntax(probe))),
+         later((probe(_, _, _, a) :- needs_flag)) ]).
+hooked(( write(sink, a), flush_output(sink) ), _, _,
+       ( open_prolog_stream(user, write, Out, []), set_stream(Out, alias(sink)) ),
+       [ (:- open_null_stream(Null), set_stream(Null, alias(sink))), (stream_write(_, _) :- needs_flag),
+         stream_close(_) ]).
+
+% The sound loop runs before Install, and then in the same call as Install.
+hooked_outcome(Goal, X, Y, Install, Clauses, Outcome) :-
+    findall(Clause, member(later(Clause), Clauses), Later),
+    exclude(subsumes_term(later(_)), Clauses, Plain),
+    loop_outcome([ (step(Before) :- Goal, ignore(X = f(Y)), same(Before, _), acyclic_term(X)),
+                   (main :- loop(3), Install, loop(3)) ],
+                 Plain, Later, Outcome).
+
+loop_outcome(Sound, Plain, Later, Status-Found) :-
+    in_temporary_directory(Folder,
+        ( write_clauses(Folder, later, Later),
+          write_clauses(Folder, plain,
+                        [(needs_flag :- ( Z = f(Z) -> writeln('made a cycle') ; writeln('was checked') ))|Plain]),
+          write_clauses(Folder, sound,
+                        [ (:- use_module(library(safe_unify))), (:- sound_unification), same(S, S), (loop(0) :- !),
+                          (loop(N) :- length(List, 9), Copies = [List|_], walk(List, _), step(Copies), M is N-1, loop(M)),
+                          walk([], []), (walk([E|Es], [E|Fs]) :- walk(Es, Fs))
+                        | Sound ]),
+          findall(Argument, search_path_argument(Argument), Paths),
+          append(Paths, ['-f', none, '--no-packs', '-g', 'consult(plain),consult(sound),main', '-t', 'halt(0)'], Arguments),
+          run_program(swipl, Arguments, [cwd(Folder)], Status, Output)
+        )),
+    include([Text]>>sub_string(Output, _, _, _, Text), ["made a cycle", "was checked"], Found).
+
+search_path_argument(Argument) :-
+    current_prolog_flag(arch, Arch),
+    member(Alias-Relative, [library-prolog, foreign-lib/Arch]),
+    format(atom(Folder), "~w", [Relative]),
+    project_path(Folder, Path),
+    ( Argument = '-p' ; format(atom(Argument), "~w=~w", [Alias, Path]) ).
+
+write_clauses(Folder, Name, Clauses) :-
+    format(atom(File), "~w/~w.pl", [Folder, Name]),
+    with_output_to(string(Text), maplist(portray_clause, Clauses)),
+    write_file(File, Text).
+
+describe_probe(Clause, probe:probe/1, Description) => Description = clauses(none, [Clause]).
+describe_probe(_, probe:_, Description) => Description = imported(system).
+describe_probe(_, Indicator, Description) => describe_loaded(Indicator, Description).
+
+:- dynamic is_untested/0.
+:- wrap_predicate(safe_unify_summarised:has_tested_version, untested, Wrapped,
+                  ( \+ test_summaries:is_untested, Wrapped )).
+
+on_untested_version(Goal) :-
+    setup_call_cleanup(assertz(is_untested), once(Goal), retractall(is_untested)).
+
+is_trusted(Module:Head) :-
+    predicate_property(Module:Head, implementation_module(Home)),
+    functor(Head, Name, Arity),
+    describe_loaded(Home:Name/Arity, builtin).
+
 :- begin_tests(summaries).
 
 test(exists, forall(summary(Predicate, _))) :-
@@ -278,8 +358,64 @@ test(effect, [ forall(( summary(Predicate, Kind), Kind \== special, \+ claims_no
     verdicts(Predicate, Kind, Within, Outside),
     assertion(Within > 0).
 
-test(own_rule, forall(summary(_:Head, special))) :-
+test(own_rule, forall(( summary(_:Head, special), \+ functor(Head, halt, _) ))) :-
     is_trapped(Head).
+
+test(libraries_bring_no_hook, Found == []) :-
+    include(has_hook, [format_directive, type, undefined_variable, stream], Found).
+
+test(halt_never_succeeds, [forall(member(Halt-Code, [halt-0, halt(3)-3])), Outcome == exit(Code)-[]]) :-
+    loop_outcome([(step(_) :- Halt, needs_flag), (main :- loop(3))], [], [], Outcome).
+
+% Later versions leave the call by an exception before they run the hooks.
+test(halt_runs_its_hooks_with_the_flag,
+     [ condition(( current_prolog_flag(version, Version), Version < 90300 )), Outcome == exit(0)-["was checked"] ]) :-
+    loop_outcome([(step(_) :- halt), (main :- loop(3))], [(:- at_halt(needs_flag))], [], Outcome).
+
+test(a_new_hook_ends_the_summary, forall(hooked(Goal, X, Y, Install, Clauses))) :-
+    hooked_outcome(Goal, X, Y, Install, Clauses, Outcome),
+    (   term_variables(Goal-X, Variables),
+        term_variables(Goal, Variables)
+    ->  assertion(Outcome == exit(0)-[])
+    ;   assertion(Outcome == exit(0)-["was checked"])
+    ).
+
+test(assertion_runs_its_goal_once,
+     [ forall(member(End-Reason, [fail-fail, throw(up)-up])), Outcome == exit(0)-[] ]) :-
+    Claim = ( flag(runs, N, N+1), End ),
+    loop_outcome([ (step(_) :- catch(assertion(Claim), error(assertion_error(Why, user:(flag(_, _, _), _)), _), true),
+                               Why == Reason),
+                   (main :- loop(3), flag(runs, 3, 0)) ],
+                 [user:message_hook(_, error, _)], [], Outcome).
+
+% While a test runs, library(plunit) has a hook for assertions, so the traps do not reach their rule.
+test(assertion_that_holds,
+     [ forall(member(Body, [ ( assertion(X = a), \+ X = f(X), var(X) ), assertion(\+ same(X, f(X))),
+                             ( assertion(( var(X), X \== a )), \+ X = f(X) ),
+                             ( member(X, [1, 2]), assertion(( same(_, X), ! )), X == 2 ) ])),
+       Outcome == exit(0)-[]
+     ]) :-
+    loop_outcome([(step(_) :- Body), (main :- loop(3))], [], [], Outcome).
+
+test(assertion_keeps_the_proofs, Kept == []) :-
+    Clause = (probe(X) :- prolog_debug:assertion(( X = f(Y), var(Y) )), X = g(Y)),
+    program_sites(describe_probe(Clause), [probe:probe(fresh)], fail, Sites),
+    assertion(Sites = [_, _|_]),
+    findall(Why, member(site(_, _, _, kept(Why), _), Sites), Kept).
+
+test(range_of_versions, Tested == [90004, 90209, 100112]) :-
+    include(safe_unify_summarised:is_tested_version, [90003, 90004, 90209, 100112, 100113, 110000], Tested).
+
+test(untested_version_has_no_summaries,
+     Names == [(=), atom, atomic, callable, compound, fail, false, float, ground, integer, nonvar, number, var]) :-
+    on_untested_version(findall(Name,
+                                ( summary(Module:Head, Kind), Kind \== mutates, is_trusted(Module:Head),
+                                  functor(Head, Name, _) ),
+                                Found)),
+    sort(Found, Names).
+
+test(untested_version_still_fears_updates, forall(summary(Predicate, mutates))) :-
+    on_untested_version(is_trusted(Predicate)).
 
 test(wrong_summary_is_noticed,
      [ forall(member(Head-Word,

@@ -63,7 +63,7 @@ unwitnessed("p(X, Y) :- atomic(X), !, Y = f(X). p(X, Y) :- atomic(X), X = Y. p(X
              q(X, Y) :- copy_term(X, Z), Z == Y, X = Y.", p(any, any)).
 unwitnessed("p(X, Y) :- open(ran, write, _), X = f(Y).", p(any, any)).
 unwitnessed("p(X, Y) :- G = open(ran, write, _), call(G), X = f(Y).", p(any, any)).
-unwitnessed("p(X, Y) :- halt, X = f(Y). p(X, Y) :- p(X, Y), X = Y.", p(any, any)).
+unwitnessed("p(X, Y) :- abort, X = f(Y). p(X, Y) :- p(X, Y), X = Y.", p(any, any)).
 unwitnessed("p(X, Y) :- _ is 9^9^9^9, X = f(Y).", p(any, any)).
 unwitnessed("p(X, Y) :- q(a), X = f(Y). q(A) :- atom_concat(A, A, B), q(B). q(b).", p(any, any)).
 unwitnessed("p(X, Y) :- between(1, inf, N), N < 0, X = f(Y).", p(any, any)).

@@ -2,10 +2,11 @@
 //!
 //! A rule that returns `None` has left the state as it was, and the goal counts as unknown.
 
+use super::arguments::is_plain_test;
 use super::clause::{variables, Flow, Walk, DATA};
 use super::code::Code;
 use super::control::join;
-use super::program::Key;
+use super::program::{qualify, Key};
 use crate::domain::{Cell, Proof, State, Unified};
 use crate::term::{Symbol, Term};
 
@@ -43,7 +44,7 @@ impl Walk<'_> {
             ("findall", &[template, _, list, ref tail @ ..]) => {
                 self.collect(goal, template, list, tail, module, flow)
             }
-            ("aggregate_all", &[spec, _, result]) => match self.arena.view(spec)? {
+            ("aggregate_all", &[spec, inner, result]) => match self.arena.view(spec)? {
                 ("count", []) | ("sum", [_]) => {
                     let number = self.arena.int(0);
                     self.collect(goal, number, result, &[], module, flow)
@@ -55,8 +56,12 @@ impl Walk<'_> {
                     (state.is_free(cell) || state.is_ground(cell)).then_some(())?;
                     self.collect(goal, value, result, &[], module, flow)
                 }
-                // `max/2` and `min/2` bind the result before they run the goal.
-                ("bag" | "set", [_]) => self.collect(goal, spec, result, &[], module, flow),
+                // These take a `^` off their goal, and the value of a variable could hold one.
+                ("bag" | "set", [_]) => match self.arena.view(inner)? {
+                    (":" | "^", [_, _]) => None,
+                    _ => self.collect(goal, spec, result, &[], module, flow),
+                },
+                // `max/2` and `min/2` bind the result first, and keep a witness that is unbound.
                 _ => None,
             },
             ("bagof" | "setof", _) => self.group(goal, module, flow),
@@ -73,6 +78,7 @@ impl Walk<'_> {
                 )
             }
             ("apply", &[closure, list]) => self.apply(goal, closure, list, module, flow),
+            ("assertion", _) => self.assertion(goal, module, flow),
             (">>", _) => self.lambda(goal, module, flow),
             _ => None,
         };
@@ -87,6 +93,34 @@ impl Walk<'_> {
     fn argument(&mut self, goal: Term, index: usize, module: Symbol, flow: &mut Flow) -> Code {
         let inner = self.args(goal)[index];
         self.at(index + 1, |walk| walk.called_body(inner, module, flow))
+    }
+
+    /// `assertion/1` undoes the bindings of its goal, and runs hooks only if that does not succeed.
+    fn assertion(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Option<Code> {
+        let claim = self.args(goal)[0];
+        let error = self.new_variable(None, flow.as_mut()?);
+        let mut holds = self.argument(goal, 0, module, &mut flow.clone());
+        let otherwise = if is_plain_test(self.arena, claim) {
+            self.with_hooks(goal, module)
+        } else {
+            let reasons = [error, self.arena.make("fail", &[])];
+            let [raised, failed] = reasons.map(|reason| {
+                let args = [reason, qualify(self.arena, module, claim)];
+                let report = self.runtime("failed_assertion", &args);
+                self.with_hooks(report, module)
+            });
+            let parts = vec![holds, Code::Data(error), raised];
+            holds = Code::Around(self.arena.symbol("catch"), parts);
+            failed
+        };
+        let [not, then, or] = ["\\+", "->", ";"].map(|name| self.arena.symbol(name));
+        let fails = Code::Around(not, vec![holds]);
+        let nothing = Code::Generated(self.arena.make("true", &[]));
+        let branches = vec![Code::Around(then, vec![fails, otherwise]), nothing];
+        Some(Code::Instead {
+            unflagged: Box::new(Code::Around(or, branches)),
+            source: self.from(module, goal),
+        })
     }
 
     /// A meta-call with some arguments replaced.

@@ -1,6 +1,6 @@
 //! Built-ins that call no goal: those with letters, and those with a rule of their own.
 
-use super::arguments::{implies_ground, only_read, only_writes};
+use super::arguments::{directives, implies_ground, only_read, only_write, Writing};
 use super::calls::unify_outputs;
 use super::clause::{Flow, Walk, CLOSURE, DATA};
 use super::code::{Code, Finding};
@@ -95,17 +95,7 @@ impl Walk<'_> {
             }
             Summary::Never => false,
             Summary::Hooked => return Some(self.hooked(goal, module)),
-            Summary::Reports => {
-                let cells = self.build_all(&args, state);
-                let open = !state.leaves_of(&cells).is_ground();
-                state.expose(&cells);
-                self.effects.hooks = true;
-                // A message is rare, but an assertion is not.
-                let is_message = matches!(self.arena.view(goal), Some(("print_message", _)));
-                self.effects.loss += if is_message { 0 } else { HOOK_LOSS };
-                self.note(Finding::Unknown { key, open });
-                return Some(self.with_hooks(goal, module));
-            }
+            Summary::Reports => return Some(self.reports(goal, &args, module, state)),
             Summary::Keeps => {
                 let cells = self.build_all(&args, state);
                 if !state.leaves_of(&cells).is_ground() {
@@ -121,7 +111,10 @@ impl Walk<'_> {
                 (state.is_ground(cells[0]) && state.is_free(cells[1])).then_some(())?;
                 self.note(Finding::Unknown { key, open: true });
                 self.traits.exposes = true;
-                state.expose(&cells);
+                // A third argument gets a reference.
+                state.ground(&cells[2..]);
+                let term = self.build(args[1], DATA, state);
+                state.expose(&[term]);
                 true
             }
             Summary::Mutates => {
@@ -141,6 +134,20 @@ impl Walk<'_> {
         };
         flow.take_if(|_| !possible);
         Some(Code::Source(source))
+    }
+
+    /// A goal that hands some terms to unknown code.
+    fn reports(&mut self, goal: Term, shown: &[Term], module: Symbol, state: &mut State) -> Code {
+        let key = Key::of_goal(self.arena, module, goal);
+        let cells = self.build_all(shown, state);
+        let open = !state.leaves_of(&cells).is_ground();
+        state.expose(&cells);
+        self.effects.hooks = true;
+        // A message is rare.
+        let is_message = matches!(self.arena.view(goal), Some(("print_message", _)));
+        self.effects.loss += if is_message { 0 } else { HOOK_LOSS };
+        self.note(Finding::Unknown { key, open });
+        self.with_hooks(goal, module)
     }
 
     fn hooked(&mut self, goal: Term, module: Symbol) -> Code {
@@ -250,7 +257,10 @@ impl Walk<'_> {
                 possible
             }
             // Either side is rebuilt from the other, with the same variables.
-            ("=.." | "compound_name_arguments", &[term, ref name @ .., list]) => {
+            (
+                "=.." | "compound_name_arguments" | "random_permutation",
+                &[term, ref name @ .., list],
+            ) => {
                 let cells = self.build_all(&[term, list], state);
                 let sides = [0, 1].map(|side| state.part(&[cells[side]], true));
                 let result = state.unify(sides[0], sides[1]);
@@ -263,6 +273,44 @@ impl Walk<'_> {
                 let sides = [state.part(&cells[..1], true), state.part(&cells[1..], true)];
                 let result = state.unify(sides[0], sides[1]);
                 return Some(self.checked(site, &[dict, tag, pairs], result, None, flow));
+            }
+            // A list stands for a dict with a new tag. Only `:<` uses all of its left side.
+            (name @ (":<" | ">:<"), _) => {
+                let cells = self.build_all(&args, state);
+                let right = [cells[1], state.fresh()];
+                let sides = [
+                    state.part(&cells[..1], name == ":<"),
+                    state.part(&right, false),
+                ];
+                let result = state.unify(sides[0], sides[1]);
+                return Some(self.checked(site, &args, result, None, flow));
+            }
+            ("term_variables", &[_, list, _]) => {
+                let cells = self.build_all(&args, state);
+                let parts = [state.variables(&cells[..1]), cells[2]];
+                let whole = state.part(&parts, true);
+                let result = state.unify(cells[1], whole);
+                return Some(self.checked(site, &[list], result, None, flow));
+            }
+            // It stores a copy of anything but a bare variable, which it keeps for good.
+            ("nb_setval", &[_, value]) => {
+                let cell = self.build(value, DATA, state);
+                if !state.is_ground(cell) && !matches!(state.shape(cell), Shape::Compound(..)) {
+                    return self.summarised(goal, Summary::Mutates, module, flow);
+                }
+                true
+            }
+            // Its hooks run with the flag on, and it can only fail or raise an exception.
+            ("halt", _) => {
+                *flow = None;
+                return Some(self.with_hooks(goal, module));
+            }
+            ("write_term", &[.., options]) => {
+                let writing = match only_write(self.arena, options) {
+                    true => Writing::Plain,
+                    false => Writing::HasOptions,
+                };
+                return Some(self.writes(goal, writing, &[options], module, state));
             }
             // An atom is a key. A compound would be a function, which runs other code.
             (".", &[_, key, _]) => {
@@ -380,15 +428,35 @@ impl Walk<'_> {
     /// `format/1,2,3` only writes, unless a directive calls other code.
     fn format(&mut self, goal: Term, module: Symbol, state: &mut State) -> Option<Code> {
         let args = self.args(goal);
-        let text = self.text(args[usize::from(args.len() == 3)], state)?;
-        if args.len() == 3 {
-            let sink = self.text_sink(args[0], state)?;
+        let (sink, data) = args.split_at(usize::from(args.len() == 3));
+        let text = self.text(data[0], state);
+        if let [sink] = *sink {
+            let sink = self.text_sink(sink, state)?;
             state.ground(&[sink]);
         }
-        Some(match only_writes(&text) {
-            true => Code::Source(self.from(module, goal)),
-            false => self.hooked(goal, module),
-        })
+        let writing = text.map_or(Writing::Calls, |text| directives(&text));
+        Some(self.writes(goal, writing, data, module, state))
+    }
+
+    /// A goal that writes. Its outputs and the goals that it calls are among `data`.
+    fn writes(
+        &mut self,
+        goal: Term,
+        writing: Writing,
+        data: &[Term],
+        module: Symbol,
+        state: &mut State,
+    ) -> Code {
+        let cells = self.build_all(data, state);
+        match writing {
+            Writing::Plain => return Code::Source(self.from(module, goal)),
+            Writing::Calls if !state.leaves_of(&cells).is_ground() => {
+                return self.reports(goal, data, module, state)
+            }
+            Writing::HasOptions => state.instantiate(&cells),
+            Writing::Portrays | Writing::Calls => {}
+        }
+        self.hooked(goal, module)
     }
 
     /// A stream, or a sink such as `atom(A)` that ends up ground.

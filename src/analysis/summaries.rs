@@ -43,9 +43,9 @@ pub enum Summary {
     Never,
     /// It keeps a reference to its arguments, and runs no code.
     Keeps,
-    /// Its last argument is unified with a stored term, which unknown code may have made.
+    /// Its second argument is unified with a stored term, which unknown code may have made.
     Fetches,
-    /// It changes a term in place, which no proof survives.
+    /// It changes a term in place or keeps one past backtracking, which no proof survives.
     Mutates,
     /// It posts finite-domain constraints. These bind variables to integers and to each other
     /// only, and their own data holds no cycle that passes through a binding.
@@ -66,10 +66,11 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("system", Pure("g"), "nl tab put_char get_char peek_char get_code peek_code put_code get_byte \
         put_byte peek_byte get0 get put flush_output current_output current_input set_output \
         set_input close erase get_time see tell seeing telling exists_file exists_directory \
-        at_end_of_stream nb_delete sleep thread_self current_module set_random"),
-    ("system", Pure("__"), r"\== @< @> @=< @>= =@= \=@= same_term subsumes_term nb_setval recorda recordz"),
+        at_end_of_stream nb_delete sleep thread_self current_module set_random \
+        skip delete_file"),
+    ("system", Pure("__"), r"\== @< @> @=< @>= =@= \=@= same_term subsumes_term recorda recordz"),
     ("system", Pure("g_"), "write writeq writeln write_canonical close"),
-    ("system", Pure("_g"), "assert asserta assertz variant_sha1 variant_hash get_flag set_flag"),
+    ("system", Pure("_g"), "assert asserta assertz variant_sha1 variant_hash var_number get_flag set_flag"),
     ("system", Pure("__g"), "recorda recordz"),
     ("system", Pure("gg"), r"is < > =< >= =:= =\= succ atom_length atom_codes atom_chars char_code \
         atom_number number_codes number_chars atom_string number_string string_chars string_codes \
@@ -78,7 +79,7 @@ const TABLE: &[(&str, Summary, &str)] = &[
         get_code peek_code put_code get_byte put_byte peek_byte statistics blob float_class \
         char_conversion current_char_conversion wildcard_match file_base_name file_directory_name \
         access_file size_file time_file getenv line_count line_position character_count \
-        stream_property set_stream set_stream_position"),
+        stream_property set_stream set_stream_position skip open_string"),
     ("system", Pure("ggg"), "between plus atom_concat string_concat string_code \
         atomic_list_concat current_op op numbervars open rational read_string peek_string \
         sub_atom_icasechk file_name_extension"),
@@ -93,9 +94,10 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("system", Pure("lg"), "length"),
     ("system", Pure("fgg"), "functor compound_name_arity"),
     ("system", Pure("gip"), "arg $skip_list get_dict"),
-    ("system", Pure("ip"), "nonground is_dict"),
+    ("system", Pure("ip"), "nonground is_dict term_singletons"),
     ("system", Pure("idp"), "put_dict"),
     ("system", Pure("gdip"), "put_dict"),
+    ("system", Pure("gdpp"), "del_dict"),
     ("system", Pure("pii"), "dict_create"),
     ("system", Pure("gigp"), "$seek_list"),
     ("system", Pure("_i_pg"), "$btree_find_node"),
@@ -112,19 +114,20 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("system", Acting("g0"), "with_mutex"),
     ("system", AtomicTest, "atom/1 number/1 atomic/1 integer/1 float/1 rational/1 string/1"),
     ("system", BoundTest, "nonvar/1 compound/1 callable/1 is_list/1 is_dict/1"),
-    ("system", Hooked, "print/1 print/2 write_term/2 write_term/3 ?=/2"),
-    ("system", Reports, "print_message/2"),
+    ("system", Hooked, "print/1 print/2 ?=/2"),
+    ("system", Reports, "print_message/2 print_message_lines/3 predicate_property/2"),
     ("system", Never, "fail/0 false/0 throw/1"),
     ("system", Keeps, "b_setval/2"),
-    ("system", Fetches, "b_getval/2 nb_getval/2 recorded/2"),
+    ("system", Fetches, "b_getval/2 nb_getval/2 nb_current/2 recorded/2 recorded/3"),
     ("system", Mutates, "setarg/3 nb_setarg/3 nb_linkarg/3 b_set_dict/3 nb_set_dict/3 \
-        nb_link_dict/3"),
+        nb_link_dict/3 nb_linkval/2"),
     ("system", Special, r"=/2 \=/2 ==/2 unify_with_occurs_check/2 var/1 ground/1 =../2 \
         compound_name_arguments/3 copy_term/2 copy_term_nat/2 duplicate_term/2 memberchk/2 \
         retractall/1 clause/2 format/1 format/2 format/3 ignore/1 not/1 forall/2 findall/3 findall/4 bagof/3 \
         setof/3 catch/3 catch_with_backtrace/3 setup_call_cleanup/3 call_cleanup/2 phrase/2 \
         phrase/3 call_dcg/3 with_output_to/2 apply/2 current_prolog_flag/2 read_term/2 \
-        read_term/3 dict_pairs/3 ./3"),
+        read_term/3 dict_pairs/3 ./3 :</2 >:</2 term_variables/3 write_term/2 write_term/3 \
+        nb_setval/2 halt/0 halt/1"),
     ("error", Never, "type_error/2 domain_error/2 existence_error/2 existence_error/3 \
         permission_error/3 instantiation_error/1 uninstantiation_error/1 resource_error/1 \
         representation_error/1 syntax_error/1"),
@@ -138,17 +141,25 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("random", Pure("g"), "random maybe"),
     ("random", Pure("pl"), "random_member"),
     ("read_util", Pure("gg"), "read_line_to_string read_line_to_codes read_stream_to_codes"),
-    ("random", Pure("ggg"), "random_between random"),
+    ("random", Pure("ggg"), "random_between random randseq randset"),
+    ("random", Special, "random_permutation/2"),
     ("varnumbers", Pure("g"), "numbervars"),
     ("backward_compatibility", Pure(""), "flush"),
-    ("backward_compatibility", Pure("gg"), "string_to_atom concat_atom"),
+    ("backward_compatibility", Pure("gg"), "string_to_atom string_to_list concat_atom"),
     ("backward_compatibility", Pure("ggg"), "concat_atom concat"),
     ("backward_compatibility", Pure("iv"), "free_variables"),
     ("quintus", Pure(""), "otherwise"),
     ("gensym", Pure(""), "reset_gensym"),
     ("gensym", Pure("g"), "reset_gensym"),
     ("gensym", Pure("gg"), "gensym"),
-    ("prolog_debug", Reports, "debug/3 assertion/1"),
+    ("edinburgh", Pure("_"), "display"),
+    ("edinburgh", Pure("g_"), "display"),
+    ("prolog_debug", Acting("a"), "debugging"),
+    ("prolog_debug", Reports, "debug/3"),
+    ("prolog_debug", Special, "assertion/1"),
+    ("ansi_term", Reports, "ansi_format/3"),
+    ("prolog_pretty_print", Reports, "print_term/2"),
+    ("prolog_listing", Reports, "portray_clause/3"),
     ("prolog_listing", Hooked, "portray_clause/1 portray_clause/2"),
     ("clpfd", Constrains, r"#=/2 #\=/2 #</2 #>/2 #=</2 #>=/2 in/2 ins/2 label/1 labeling/2 \
         indomain/1 all_different/1 all_distinct/1 sum/3 scalar_product/4 #\/1 #<==>/2 #==>/2 \
@@ -196,7 +207,7 @@ pub fn find(module: &str, name: &str, arity: usize) -> Option<Summary> {
 pub fn goal_arguments(name: &str, arity: usize) -> &'static [usize] {
     match (name, arity) {
         ("," | ";" | "|" | "->" | "*->" | "forall" | "call_cleanup", 2) => &[0, 1],
-        ("\\+" | "call" | "once" | "ignore" | "not" | "$", 1) => &[0],
+        ("\\+" | "call" | "once" | "ignore" | "not" | "$" | "assertion", 1) => &[0],
         ("findall", 3 | 4) | ("bagof" | "setof", 3) | ("^", 2) => &[1],
         ("catch" | "catch_with_backtrace", 3) => &[0, 2],
         ("setup_call_cleanup", 3) => &[0, 1, 2],
@@ -219,7 +230,7 @@ pub fn is_control(name: &str, arity: usize) -> bool {
 pub fn calls_goals(name: &str, summary: Summary) -> bool {
     const SPECIAL: &str =
         "not ignore forall with_output_to findall aggregate_all bagof setof catch \
-        catch_with_backtrace setup_call_cleanup call_cleanup phrase call_dcg apply >>";
+        catch_with_backtrace setup_call_cleanup call_cleanup phrase call_dcg apply >> assertion";
     match summary {
         Acting(letters) => letters.contains('0'),
         Special => SPECIAL.split_whitespace().any(|other| other == name),

@@ -55,7 +55,8 @@ fn place(
     goal: Term,
     path: Vec<u32>,
 ) -> Option<Place> {
-    const WITHOUT_UNIFICATION: &str = "== var ground must_be is_of_type not ignore forall format";
+    const WITHOUT_UNIFICATION: &str = "== var ground must_be is_of_type not ignore forall format \
+        write_term nb_setval halt assertion";
     let (name, arity) = arena
         .view(goal)
         .map_or(("call", 0), |view| (view.0, view.1.len()));
@@ -75,7 +76,9 @@ fn place(
             None,
         ),
         Definition::Builtin(Summary::Special) => {
-            let is_site = !WITHOUT_UNIFICATION.split(' ').any(|other| other == name);
+            let is_site = !WITHOUT_UNIFICATION
+                .split_whitespace()
+                .any(|other| other == name);
             (
                 is_site,
                 None,

@@ -42,7 +42,8 @@ varied([ fail, false, throw(a), type_error(a, _), domain_error(a, _), existence_
 varied([ random(_), maybe, maybe(1.0), random_between(0, 1, _), random(0, 2, _),
          random_member(_, [f(X, X)]), gensym(a, _) ]).
 varied([ otherwise, flush, concat_atom([a, _], ab), concat_atom(_, a, bab), concat(_, _, a),
-         free_variables(f(X, X), _) ]).
+         free_variables(f(X, X), _), string_to_list(a, _), display(_), var_number('$VAR'(1), _),
+         term_singletons(f(X, X, _), _), del_dict(a, _{a:X, b:X}, _, _), randseq(1, 1, _), randset(1, 1, _) ]).
 
 %!  fixed(?In, ?Out, ?File, ?Samples) is nondet.
 %
@@ -56,7 +57,8 @@ fixed(_, _, _,
         op(0, xfx, [sample]), reset_gensym, reset_gensym(a),
         put_attr(X, sample, a)-attvar(X), cyclic(X)-cyclic_term(X) ]).
 fixed(In, Out, _,
-      [ nl(Out), flush_output(Out), set_output(Out), set_input(In), close(In), close(In, [force(true)]),
+      [ skip(97), skip(In, 97), open_string("a", _), display(Out, _),
+        nl(Out), flush_output(Out), set_output(Out), set_input(In), close(In), close(In, [force(true)]),
         tab(Out, 1), put_char(Out, a), put_code(Out, 97), write(Out, _), writeq(Out, _), writeln(Out, _),
         write_canonical(Out, f(X, X)), get_char(In, _), peek_char(In, _), get_code(In, _), peek_code(In, _),
         read(In, _), read_string(In, _, _), read_string(In, "\n", "", _, _), peek_string(In, 1, _),
@@ -70,7 +72,8 @@ fixed(In, Out, _,
         Binary-peek_byte(In, _), Binary-put_byte(Out, 1) ]) :-
     Binary = ( set_stream(In, type(binary)), set_stream(Out, type(binary)) ).
 fixed(_, _, File,
-      [ exists_file(File), access_file(File, read), size_file(File, _), time_file(File, _),
+      [ ( tmp_file_stream(text, Other, New), close(New) )-delete_file(Other),
+        exists_file(File), access_file(File, read), size_file(File, _), time_file(File, _),
         open(File, read, _), open(File, read, _, [unheard_of(_)]) ]).
 fixed(_, _, _,
       [ assert(scratch(X, X)), asserta(scratch(X, X)), assertz(scratch(X, X)), assert(scratch(X, X), _),
@@ -81,9 +84,8 @@ fixed(_, _, _,
         nb_setval(sample, f(X)), nb_delete(sample), b_setval(sample, f(X)),
         nb_setval(sample, f(a))-b_getval(sample, _), nb_setval(sample, f(a))-nb_getval(sample, _) ]).
 fixed(_, Out, _,
-      [ print(hook(_)), print(Out, hook(_)), write_term(hook(_), [portray(true)]),
-        write_term(Out, hook(X), [portray(true), variable_names(['X'=X])]),
-        portray_clause(hook(_)), portray_clause(Out, hook(_)) ]).
+      [ print(hook(_)), print(Out, hook(_)), portray_clause(hook(_)), portray_clause(Out, hook(_)),
+        assertz(prolog_debug:debugging(sample(X, X), true, []))-debugging(sample(_, _)) ]).
 fixed(_, _, _,
       [ once(Goal), $(Goal), with_mutex(sample, Goal), limit(1, Goal), offset(0, Goal), call_nth(Goal, _),
         call_with_time_limit(60, Goal) ]) :-

@@ -19,10 +19,10 @@ tests/test_fuzz.pl fails for a summary that has neither. templates.pl explains t
 
 %!  left_out(?Indicator) is nondet.
 %
-%   These open or close files.
+%   These open, close or delete files, or end the process.
 
 left_out(Indicator) :-
-    member(Indicator, [open/3, open/4, see/1, seen/0, tell/1, told/0]).
+    member(Indicator, [open/3, open/4, see/1, seen/0, tell/1, told/0, delete_file/1, halt/0, halt/1]).
 
 %!  builtin_template(-Template) is det.
 
@@ -70,10 +70,12 @@ draws_on(Name/Arity) :-
 unsteady([ $term @< $term, $term @> $term, $term @=< $term, $term @>= $term, compare(_, $term, $term),
            same_term($term, $term), sort($list, _), msort($list, _), keysort([$term- $term, $old- $old], _),
            sort(0, @>=, $list, _), term_to_atom($term, _), term_string($term, _) ]).
+unsteady([ with_output_to(string(_), display($term)), randseq(1, 2, _), randset(1, 2, _) ]).
 unsteady([ get_time(_), statistics(runtime, _), thread_self(_), current_module(_), current_op(_, _, +),
            stream_property(_, alias(_)), current_input(_), seeing(_), telling(_), (current_output(S), set_output(S)),
            time_file('.', _), size_file('.', _), gensym(a, _), maybe, maybe(0.5), random(_), random(0, 2, _),
-           random_between(0, 1, _), random_member(_, $list), current_predicate(same/_), current_predicate(same, _),
+           random_between(0, 1, _), random_member(_, $list), random_permutation($list, _),
+           current_predicate(same/_), current_predicate(same, _),
            prolog_current_frame(_), deterministic(_) ]).
 
 written([ once((repeat, $goal ; true)), nl, ttyflush, flush_output, tab(1), put_char(a), put_code(97), put(97),
@@ -87,6 +89,21 @@ written([ (maybe(0.05) -> garbage_collect ; true), abolish_all_tables, (maybe(0.
           get_flag(fuzz_count, $out), set_flag(fuzz_count, 2),
           (nb_setval(fuzz_passing, g($term)), nb_delete(fuzz_passing)), current_prolog_flag(bounded, $out),
           print_message(silent, fuzz($term)), debug(fuzz, "~w", [$term]), assertion((nonvar(f($term)) ; true)) ]).
+written([ term_variables($term, $out, $term), term_variables($term, $partial, $out), assertion(same(_, $term)),
+          assertion((var($old) ; true)), assertion((nonvar($old) ; var(_))),
+          assertion(ignore(unify_with_occurs_check($old, $term))),
+          (nb_setval(fuzz_passing, $term), nb_current(fuzz_passing, $out), nb_delete(fuzz_passing)),
+          (nb_linkval(fuzz_passing, a), nb_delete(fuzz_passing)), \+ debugging(fuzz),
+          (dict_create(A, t, [a- $term, b- $term]), dict_create(B, _, [a- $term]), $one_of([B :< A, B >:< A])),
+          [a- $term] :< [a- $term, b- $old], [a- $term, c- $old] >:< [a- $term, b- $old],
+          (atom_string(Format, "~i"), format(Format, [$term])), format(fuzz_out, "~W", [$term, [quoted(true)]]),
+          display(fuzz_out, $term), portray_clause(fuzz_out, f($term), []), ansi_format([], "~i", [$term]),
+          print_message_lines(fuzz_out, '', ["~i"-[$term]]), print_term(a, [output(fuzz_out)]),
+          predicate_property(atom($term), defined), \+ \+ (open_string("a", In), close(In)),
+          skip(fuzz_in, 10), (set_input(fuzz_in), skip(10)) ]).
+written([ option(a($term), [b($old), a($term)]), option(a($out), [b($old)], $term),
+          select_option(a($term), [a($term), b($old)], $out), mapargs(same, f($term, $old), $out),
+          same_functor(f($old), $out), subsumes_chk($term, $term), comma_list($out, [f($term), g($old)]) ]).
 written([ nl(fuzz_out), flush_output(fuzz_out), close(fuzz_out), close(fuzz_out, [force(true)]), tab(fuzz_out, 1),
           put_char(fuzz_out, a), put_code(fuzz_out, 97), write(fuzz_out, $term), writeq(fuzz_out, $term),
           writeln(fuzz_out, $term), write_canonical(fuzz_out, $term), print(fuzz_out, $term),
@@ -143,7 +160,7 @@ written(Templates) :-
 
 has_own_template(Sample) :-
     functor(Sample, Name, Arity),
-    (   memberchk(Name, [repeat, clause, atom_to_term])
+    (   memberchk(Name, [repeat, clause, atom_to_term, display, randseq, randset])
     ;   unsteady(Templates),
         member(Template, Templates),
         ( Goal = Template ; Template = (Goal, _) ),

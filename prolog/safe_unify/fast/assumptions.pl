@@ -1,15 +1,17 @@
 :- module(safe_unify_assumptions,
           [ assume/2,                   % +Predicate, -Assumption
             assume_no_debug_topic/0,
+            assume_no_hook/1,           % +Kind
             facts_class/2,              % +Predicate, -Class
             drop_assumptions/0
           ]).
 :- set_module(base(system)).
 :- use_module('../host/predicates').
+:- use_module('../host/summarised').
 :- use_module('../guard/changes').
 :- use_module('../guard/listeners').
 
-/** <module> What proofs take for granted about dynamic predicates
+/** <module> What proofs take for granted about dynamic predicates and hooks
 
 An assumption is `facts(Class)`, where Class is `ground`, `linear` or `any`, or else `stable`: the
 rules stay as they are. It must never be broken unheard. When it is, all generated code is withdrawn
@@ -20,10 +22,11 @@ before the assert returns, and less is assumed the next time.
 
 %   assumed(?Head, ?Module, ?Assumption)
 %   broken(?Head, ?Module, ?Least): nothing stronger than Least will hold; it may be `nothing`.
-:- dynamic assumed/3, broken/3.
-:- volatile assumed/3, broken/3.
+%   unhooked(?Kind): some summary is in use that a hook of this kind would break.
+:- dynamic assumed/3, broken/3, unhooked/1.
+:- volatile assumed/3, broken/3, unhooked/1.
 
-:- public changed/2.
+:- public changed/2, hook_changed/2, check_hooks/0.
 
 % After so many have been broken, none is made on hope; after so many, none at all.
 patience(4, 24).
@@ -73,6 +76,33 @@ assume_no_debug_topic :-
 
 has_debug_topic :-
     clause(prolog_debug:debugging(_, true, _), true).
+
+%!  assume_no_hook(+Kind) is semidet.
+%
+%   has_hook(Kind) fails.
+
+assume_no_hook(Kind) :-
+    unhooked(Kind),
+    !.
+assume_no_hook(Kind) :-
+    forall(hook_predicate(Kind, Predicate), listen(Predicate, safe_unify_assumptions:hook_changed)),
+    watch_hook(Kind, safe_unify_assumptions:check_hooks),
+    assertz(unhooked(Kind)),
+    (   has_hook(Kind)
+    ->  retractall(unhooked(Kind)),
+        fail
+    ;   true
+    ).
+
+hook_changed(_, added(_)) :-
+    check_hooks.
+
+check_hooks :-
+    (   unhooked(Kind),
+        has_hook(Kind)
+    ->  withdraw
+    ;   true
+    ).
 
 %!  facts_class(+Predicate, -Class) is det.
 
@@ -152,10 +182,12 @@ break(Module:Head, Least) :-
 :- multifile safe_unify_changes:before_withdrawal/0, safe_unify_load:after_load/0.
 
 safe_unify_changes:before_withdrawal :-
-    retractall(assumed(_, _, _)).
+    retractall(assumed(_, _, _)),
+    retractall(unhooked(_)).
 
 safe_unify_load:after_load :-
-    set_flag(safe_unify_broken, 0).
+    set_flag(safe_unify_broken, 0),
+    check_hooks.
 
 %!  drop_assumptions is det.
 %

@@ -53,7 +53,7 @@ describe_for(Use, Module:Name/Arity, Description) :-
     functor(Head, Name, Arity),
     (   library_file(Module, File),
         \+ is_loaded_for_analysis(Module, File)
-    ->  Description = builtin
+    ->  describe_summarised(Module:Name/Arity, Use, Description)
     ;   (   Use == report
         ->  true
         ;   depend_on(Module:Head)
@@ -130,6 +130,11 @@ analysed_library(nb_rbtrees).
 analysed_library(hashtable).
 analysed_library(dcg_basics).
 analysed_library(dcg_high_order).
+analysed_library(swi_option).
+analysed_library(terms).
+analysed_library(dicts).
+analysed_library(ctypes).
+analysed_library(prolog_code).
 
 describe(imported(From), _, _, imported(From)).
 describe(inherited(From), _, _, autoloaded(From)).
@@ -170,11 +175,60 @@ describe_here(Module:Head, Use, Description) :-
             describe_clauses(Module:Head, clauses, Use, Description)
         ;   Module:Head = prolog_debug:debug(_, _, _),
             Use \== report,
+            has_tested_version,
             assume_no_debug_topic
         ->  Description = idle
-        ;   Description = builtin
+        ;   head_indicator(Module:Head, Indicator),
+            describe_summarised(Indicator, Use, Description)
         )
     ).
+
+% A report is on a program, and not on the hooks of the process that makes it.
+describe_summarised(_:Name/Arity, Use, Description) :-
+    (   needs_no_trust(Name/Arity)
+    ->  Description = builtin
+    ;   Name/Arity == nb_setval/2
+    ->  describe_nb_setval(Description)
+    ;   has_tested_version,
+        (   Use == report
+        ->  true
+        ;   forall(runs_hook(Name/Arity, Kind), assume_no_hook(Kind))
+        )
+    ->  Description = builtin
+    ;   Description = unknown
+    ).
+
+% An unknown goal is taken to keep nothing past backtracking, so `unknown` would claim too much.
+describe_nb_setval(Description) :-
+    (   \+ has_tested_version
+    ->  Description = imported(system:nb_linkval)
+    ;   stores_bare_variable
+    ->  Description = builtin
+    ;   Description = imported(system:recordz)
+    ).
+
+% Control, unification and type tests, and the goals whose summary says that no proof survives them.
+needs_no_trust(Indicator) :-
+    memberchk(Indicator,
+              [ fail/0, false/0, (=)/2, var/1, nonvar/1, atom/1, number/1, atomic/1, integer/1, float/1,
+                compound/1, callable/1, ground/1, setarg/3, nb_setarg/3, nb_linkarg/3, nb_linkval/2,
+                b_set_dict/3, nb_set_dict/3, nb_link_dict/3
+              ]).
+
+% The summary is wrong if there is a hook of this kind. Most goals use no stream, but a list of
+% those that do would be unsound as soon as it lacked one.
+runs_hook(format/_, format_directive).
+runs_hook(Name/_, quasi_quotation) :-
+    memberchk(Name, [read, read_term, term_to_atom, term_string, atom_to_term]).
+runs_hook(Name/2, type) :-
+    memberchk(Name, [must_be, is_of_type]).
+runs_hook(Name/2, undefined_variable) :-
+    memberchk(Name, [b_getval, nb_getval, nb_current]).
+runs_hook(assertion/1, failed_assertion).
+runs_hook(Name/_, stream) :-
+    \+ memberchk(Name, [ is, <, >, =<, >=, =:=, =\=, ==, \==, \=, @<, @>, @=<, @>=, compare, functor, arg,
+                         =.., copy_term, unify_with_occurs_check, length, memberchk, findall, phrase
+                       ]).
 
 % The class of a library can be `user`, and that of a pack `library`.
 is_trusted(Class, Module) :-

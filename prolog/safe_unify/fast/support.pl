@@ -2,6 +2,7 @@
 :- set_module(base(system)).
 :- use_module('../host/foreign').
 :- use_module('../host/resets').
+:- use_module('../host/summarised').
 :- use_module('../guard/entries').
 :- use_module('../guard/runtime').
 
@@ -15,7 +16,8 @@ which costs time, but must never switch it off if they found it on.
 
 :- meta_predicate qualified(:, -).
 
-:- public flagged/2, with_hooks/2, unreached/1, qualify/3, phrase_input/1, unify_or_raise/2, audit/4.
+:- public flagged/2, with_hooks/2, failed_assertion/2, unreached/1, qualify/3, phrase_input/1,
+          unify_or_raise/2, audit/4.
 
 % Goal runs no unknown code, so it has no cleanup handler, and an exception may leave the flag on.
 flagged(Mode, Goal) :-
@@ -48,6 +50,11 @@ with_hooks(Mode, Goal) :-
         call(Goal)
     ;   with_flag(Mode, Goal)
     ).
+
+% The proofs that follow rest on Goal being as it was.
+failed_assertion(Reason, Goal) :-
+    strip_module(Goal, Module, Plain),
+    \+ \+ report_assertion(Reason, Module:Plain).
 
 % The analysis was wrong, so no proof is to be trusted.
 unreached(Mode) :-

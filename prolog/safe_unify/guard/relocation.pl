@@ -186,6 +186,7 @@ goal_positions(call, 1, [1]).
 goal_positions(once, 1, [1]).
 goal_positions(ignore, 1, [1]).
 goal_positions(not, 1, [1]).
+goal_positions(assertion, 1, [1]).
 goal_positions(forall, 2, [1, 2]).
 goal_positions(findall, Arity, [2]) :- memberchk(Arity, [3, 4]).
 goal_positions(bagof, 3, [2]).

@@ -17,6 +17,8 @@ fact(X, X).
 
 partial(X, More, Before, After) :- '$append'([X|More], After, Before).
 
+cycle_shown(_, _) :- X = f(X), write(cyclic).
+
 linked(X) :- same(X, _).
 
 :- multifile user:message_hook/3, error:has_type/2, prolog:debug_print_hook/3.
@@ -39,6 +41,12 @@ trap_name_arguments(X) :- compound_name_arguments(f(X), _, [Y]), X = g(Y).
 trap_variables(X) :- holding(X, T), term_variables(T, [Y]), X = f(Y).
 trap_old_name_for_variables(X) :- holding(X, T), free_variables(T, [Y]), X = f(Y).
 trap_partial_terminals(X) :- partial(X, [], [f(X)], []).
+trap_variables_with_a_tail(X) :- term_variables(a, List, X), X = [List].
+trap_variables_before_a_tail(X) :- holding(X, T), term_variables(T, [Y|_], _), X = f(Y).
+trap_permutation(X) :- random_permutation([X], [Y]), X = f(Y).
+trap_dict_selection(X) :- _{key:Y} :< _{key:X, other:1}, X = f(Y).
+trap_dict_selection_is_not_all(X) :- t{key:1} :< t{key:1, other:X}, X = f(X).
+trap_dict_overlap_is_not_all(X) :- t{key:1, own:X} >:< t{key:1}, X = f(X).
 trap_copy_keeps_repeats(X) :- twice(T), copy_term(T, p(X, f(X))).
 trap_duplicate_keeps_repeats(X) :- twice(T), duplicate_term(T, p(X, f(X))).
 trap_copy_keeps_a_variable(X) :- copy_term(f(X)-X, Y-X), X = Y.
@@ -67,6 +75,14 @@ trap_retractall(N) :-
     findall(x, retract(grows(_, _)), N).
 trap_format_calls(S) :- format(string(S), "~@", [( X = f(X) -> write(yes) ; write(no) )]).
 trap_format_after_a_fill(S) :- with_output_to(string(S), format("~`t@", [( X = f(X) -> write(yes) ; true )])).
+trap_unknown_format_calls(S) :- atom_string(Format, "~@"), format(string(S), Format, [( X = f(X) -> write(yes) ; true )]).
+trap_format_keeps(X) :- T = f(X), format("~@", [nb_linkval(trap, T)]), nb_getval(trap, f(Y)), X = f(Y), nb_setval(trap, []).
+trap_write_option_calls(S) :- with_output_to(string(S), write_term(a, [portray_goal(cycle_shown)])).
+trap_subsumption_wakes(Seen) :- nb_setval(trap, no), freeze(X, ( Y = f(Y) -> nb_setval(trap, yes) ; true )),
+    ignore(subsumes_term(X, a)), nb_getval(trap, Seen).
+trap_record_with_reference(X) :- recordz(trap, p(A, A), Made), recorded(trap, p(X, Y), Made), erase(Made), X = f(Y).
+trap_current_variable(X) :- b_setval(trap, X), nb_current(trap, Y), X = f(Y), b_setval(trap, []).
+trap_link_outlives_backtracking(X) :- T = f(X), \+ \+ nb_linkval(trap, T), nb_getval(trap, f(Y)), X = f(Y), nb_setval(trap, []).
 trap_message_hook_binds(X) :- print_message(silent, trap_message(X, Y)), X = f(Y).
 trap_debug_hook_binds(X) :- debug(trap, "~w ~w", [X, Y]), X = f(Y).
 trap_type_of_the_program(X) :- is_of_type(text(trap), X-Y), X = f(Y).
@@ -78,6 +94,10 @@ trap_woken_goal(X) :- freeze(Go, X = f(X)), Go = now.
 trap_constraint_aliases(X) :- X #= Y + Z, T = f(X), Z = 0, \+ T = f(g(Y)), del_attrs(X), X = f(Y).
 
 same_subsumption(X) :- \+ subsumes_term(X, f(X)).
+same_bare_variable_stored(X) :- holding(X, _), \+ \+ nb_setval(trap, X), nb_getval(trap, Y), X = f(Y), nb_setval(trap, []).
+same_output_option(Bound) :-
+    with_output_to(string(_), write_term(abcdefghijkl, [max_text(5), truncated(T)])), ( var(T) -> Bound = no ; Bound = yes ).
+same_option_in_a_library(X) :- option(key(X), [other(1), key(2)]).
 same_flag(Value) :- current_prolog_flag(occurs_check, Value).
 same_other_flag(Value) :- current_prolog_flag(bounded, Value).
 same_format(S) :- with_output_to(string(S), format("~~p")).

@@ -1,5 +1,6 @@
 % Each trap turns on one condition of a rule for a goal that calls other goals.
 :- use_module(library(aggregate)).
+:- use_module(library(debug)).
 :- use_module(library(lists)).
 :- use_module(library(yall)).
 
@@ -31,6 +32,7 @@ trap_ball_wakes_a_goal(Result) :-
     catch(( catch(unseen("throw_frozen", a), ball(a), true), Result = finite ), cyclic, Result = cyclic).
 trap_cleanup_binds(X) :- call_cleanup(true, X = Y), X = f(Y).
 trap_cleanup_unifies(X) :- setup_call_cleanup(true, true, ( Y = f(Y) -> X = yes ; X = no )).
+trap_assertion_binds_nothing(X) :- assertion(X = a), X = f(X).
 trap_closure(X) :- call_with(wrap(X), X).
 trap_apply(X) :- apply(wrap(X), [X]).
 trap_lambda_parameters(X) :- call([Y, f(Y)]>>true, X, X).
@@ -40,6 +42,9 @@ trap_grammar_rest(X) :- phrase([a], X, X).
 trap_call_dcg(X) :- call_dcg(wrap, X, X).
 
 same_cut_in_a_variable(X) :- Cut = !, run(( member(X, [1, 2]), Cut )).
+same_assertion_of_a_test(X) :- assertion(var(X)), assertion(( nonvar(X) ; \+ X == a )).
+same_cut_in_an_assertion(X) :- member(X, [1, 2]), assertion(( one(_), ! )).
+same_bag_takes_off_a_quantifier(Bag) :- Goal = Y^same(X-Y, 1-2), aggregate_all(bag(X), Goal, Bag).
 same_cut_stays_inside(X) :- member(X, [1, 2]), run(!).
 same_cut_bound_later(X) :- run(( member(X, [1, 2]), Cut = !, Cut )).
 same_condition_in_a_variable(X) :- If = ( true -> X = 1 ), ( If ; X = 2 ).
