@@ -8,6 +8,7 @@
 :- use_module('../host/lists').
 :- use_module('../host/predicates').
 :- use_module('../host/tables').
+:- use_module('../host/unchecked_builtins', [checked_clause/3]).
 :- use_module('../host/wrappers').
 :- use_module('../guard/copies').
 :- use_module('../guard/generated').
@@ -174,9 +175,10 @@ support_goal(flagged(Mode, _:Goal), _, In, Linked), subsumes_term(safe_unify_sup
     support_goal(Inner, Mode, In, Called),
     Linked = safe_unify_support:flagged(Mode, Called).
 support_goal(checked_clause(Head, Body), _, _, Linked) =>
-    Linked = safe_unify_unchecked_builtins:checked_clause(Head, Body).
+    checked_clause(Head, Own, Find),
+    Linked = (Find, unify_with_occurs_check(Body, Own)).
 support_goal(clause_with_new_body(Head, Body), _, _, Linked) =>
-    Linked = safe_unify_unchecked_builtins:clause_with_new_body(Head, Body).
+    checked_clause(Head, Body, Linked).
 support_goal(unreached, Mode, _, Linked) =>
     Linked = safe_unify_support:unreached(Mode).
 support_goal(Goal, _, _, Linked) =>

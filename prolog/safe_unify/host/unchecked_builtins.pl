@@ -1,8 +1,7 @@
 :- module(safe_unify_unchecked_builtins,
           [ check_built_ins/0,
             flagged_clause/2,           % +Head, ?Body
-            checked_clause/2,           % +Head, ?Body
-            clause_with_new_body/2      % +Head, -Body
+            checked_clause/3            % +Head, ?Body, -Goal
           ]).
 :- set_module(base(system)).
 :- use_module(lists).
@@ -17,7 +16,7 @@ the flag is off. Tried on 9.0, 9.2 and 10.1.
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- public checked/1, reject_cycles/1.
+:- public acyclic_clause/3, checked/1, reject_cycles/1.
 
 %!  check_built_ins is det.
 
@@ -53,31 +52,50 @@ checked(Goal) :-
     ).
 
 %!  flagged_clause(+Head, ?Body) is nondet.
-%!  checked_clause(+Head, ?Body) is nondet.
-%!  clause_with_new_body(+Head, -Body) is nondet.
 %
-%   As clause/2 with the check, at the flag's cost. Head has a module in front. The first follows the
-%   flag, and the others check whatever it is. In the last, Body occurs nowhere else.
+%   As clause/2 under the flag, and at its cost. Head has a module in front.
 
 flagged_clause(Head, Body) :-
     catch('$rule'(Head, Rule), error(Formal, Context), refuse(Formal, Context)),
     is_clause(Rule, Head, Body).
 
-checked_clause(Head, Body) :-
-    catch('$rule'(Head, Rule), error(Formal, Context), refuse(Formal, Context)),
-    own_parts(Rule, Head, Own, OwnBody),
-    unify_with_occurs_check(Head-Body, Own-OwnBody).
+%!  checked_clause(+Head, ?Body, -Goal) is det.
+%
+%   Goal is clause/2 with the check, whatever the flag is. When it runs, Head must have a module in
+%   front and no attributes, and Body must occur nowhere else.
 
-clause_with_new_body(Head, Body) :-
-    catch('$rule'(Head, Rule), error(Formal, Context), refuse(Formal, Context)),
-    own_parts(Rule, Head, Own, Body),
-    (   safe_unify_foreign:core_is_linear(Own)
-    ->  Head = Own
-    ;   unify_with_occurs_check(Head, Own)
+checked_clause(Head, Body, safe_unify_unchecked_builtins:acyclic_clause(Find, Head, Clause)) :-
+    wrapped_goal(safe_unify_host, system:clause(Head, Body, Clause), Find).
+
+% A head without repeated variables can be unified with any term.
+acyclic_clause(Find, Head, Clause) :-
+    catch(Find, error(Formal, Context), refuse(Formal, Context)),
+    (   head_kind(Clause, Kind)
+    ->  true
+    ;   learn_head_kind(Clause, Kind)
+    ),
+    (   Kind == linear
+    ->  true
+    ;   acyclic_term(Head)
+    ).
+
+:- dynamic head_kind/2.
+:- volatile head_kind/2.
+
+% The table is bounded, as it keeps erased clauses from being reclaimed.
+learn_head_kind(Clause, Kind) :-
+    (   get_flag(safe_unify_head_kinds, Count),
+        Count < 2000,
+        clause(Head, _, Clause)
+    ->  ( safe_unify_foreign:core_is_linear(Head) -> Kind = linear ; Kind = repeats ),
+        flag(safe_unify_head_kinds, Known, Known+1),
+        assertz(head_kind(Clause, Kind))
+    ;   Kind = unknown
     ).
 
 refuse(Formal, Context) :-
-    (   subsumes_term(context(system:'$rule'/2, _), Context)
+    (   member(Indicator, ['$rule'/2, clause/3]),
+        subsumes_term(context(system:Indicator, _), Context)
     ->  arg(2, Context, Message),
         throw(error(Formal, context(system:clause/2, Message)))
     ;   throw(error(Formal, Context))
