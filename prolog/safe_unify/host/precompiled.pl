@@ -70,9 +70,39 @@ load_image(Module:Spec, Options) :-
     base_name(Spec, Base),
     \+ \+ image(Base, _, _),
     memberchk(if(not_loaded), Options),
-    absolute_file_name(Spec, Source, [file_type(prolog), access(read), file_errors(fail)]),
-    image(Base, Source, Entry),
-    sig_atomic(with_mutex(Source, load_image(Module:Source, Entry, Options))).
+    (   is_sibling(Module:Spec, Options),
+        image(Base, Source, Entry),
+        \+ ( image(Base, Other, _), Other \== Source )
+    ->  sig_atomic(with_mutex(Source, ( import_loaded(Module:Source, Options)
+                                      ; load_image(Module:Source, Entry, Options)
+                                      )))
+    ;   absolute_file_name(Spec, Source, [file_type(prolog), access(read), file_errors(fail)]),
+        image(Base, Source, Entry),
+        sig_atomic(with_mutex(Source, load_image(Module:Source, Entry, Options)))
+    ).
+
+% Searching for files is half the time of a start. The pack's own need no search.
+is_sibling(Module:Spec, Options) :-
+    atom(Spec),
+    \+ memberchk(reexport(true), Options),
+    module_property(Module, file(File)),
+    image(_, File, _).
+
+import_loaded(Module:Source, Options) :-
+    source_file_property(Source, module(From)),
+    (   memberchk(imports(Imports), Options)
+    ->  true
+    ;   module_property(From, exports(Imports))
+    ),
+    \+ memberchk(_ as _, Imports),
+    @(import_each(Imports, From), Module).
+
+:- module_transparent import_each/2.
+
+import_each([], _).
+import_each([Indicator|Indicators], From) :-
+    import(From:Indicator),
+    import_each(Indicators, From).
 
 load_image(Module:Source, entry(Relative, Stamp, qlf(Image, ImageStamp)), Options) :-
     \+ source_file(Source),
