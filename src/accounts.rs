@@ -12,6 +12,8 @@ use std::time::{Duration, Instant};
 
 /// What switching the flag off and on again costs.
 const SWITCH: Duration = Duration::from_nanos(700);
+/// What a gate costs whichever way it chooses. Only retiring it saves this.
+const CHOICE: Duration = Duration::from_nanos(400);
 /// A test that takes longer is charged, and the call after it is timed.
 const LARGE_TEST: Duration = Duration::from_micros(4);
 /// The credit of a new gate.
@@ -125,7 +127,7 @@ impl CallAccount {
 
     /// Ends a trial, and returns whether the fast way has won it.
     fn judge(&mut self) -> bool {
-        let has_won = self.fast.calls > 0 && self.fast.mean() < self.plain.mean();
+        let has_won = self.fast.calls > 0 && self.fast.mean() + CHOICE < self.plain.mean();
         if has_won {
             self.win();
         }

@@ -170,8 +170,10 @@ gate_body(Gate, Goal, Own, ( safe_unify_foreign:core_choose(Gate, Flag, Tested, 
     findall(Shape-Goal-Fast, ( way(Gate, Shape, Goal, Fast), Fast \== none ), Ways),
     branches(Ways, Goal, Choice, Settled, Gate, Quick, ( Choice == plain -> Plain ; Slow ), Timed, Rest),
     Slow = ( safe_unify_gates:settle(Choice, Gate, Arguments, Settled), Timed ),
+    % The rival is the flag alone: the plain way may lead to gates that are on trial themselves.
+    ( Role == tested -> plain_goal(Goal, Rival) ; Rival = Plain ),
     Rest = (   Settled == probe
-           ->  safe_unify_switches:timed(Gate, probe, Plain)
+           ->  safe_unify_switches:timed(Gate, probe, Rival)
            ;   integer(Settled)
            ->  safe_unify_gates:take_new_way(Gate, Settled, Goal)
            ;   Plain
