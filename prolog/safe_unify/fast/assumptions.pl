@@ -14,7 +14,7 @@
 /** <module> What proofs take for granted about dynamic predicates and hooks
 
 An assumption is `facts(Class)`, where Class is `ground`, `linear` or `any`, or else `stable`: the
-rules stay as they are. It must never be broken unheard. When it is, all generated code is withdrawn
+rules stay as they are. It must never be broken unheard. When it is, all fast code is withdrawn
 before the assert returns, and less is assumed the next time.
 */
 
@@ -177,7 +177,7 @@ break(Module:Head, Least) :-
     retractall(broken(Head, Module, _)),
     assertz(broken(Head, Module, Least)),
     flag(safe_unify_broken, Count, Count+1),
-    withdraw.
+    withdraw_proofs.
 
 :- multifile safe_unify_changes:before_withdrawal/0, safe_unify_load:after_load/0.
 

@@ -51,6 +51,8 @@ describe_running(Mode, Purpose, Indicator, Description) :-
 
 describe_for(Use, Module:Name/Arity, Description) :-
     functor(Head, Name, Arity),
+    % A goal such as lists:last/2 may be the first to name its library.
+    forall(origin(Module:Head, autoloaded(Module, Own)), remember_library(Module, Own)),
     (   library_file(Module, File),
         \+ is_loaded_for_analysis(Module, File)
     ->  describe_summarised(Module:Name/Arity, Use, Description)

@@ -29,8 +29,9 @@ by another version or a gate, which see to it that the pattern holds.
 
 %   binding_gate(?Gate, ?Session, ?Variant, ?Number, ?Predicate)
 %   as_written(?Variant, ?Session, ?Number): this binding has not repaid its gate.
-:- dynamic binding_gate/5, as_written/3.
-:- volatile binding_gate/5, as_written/3.
+%   patience(?Variant, ?Session, ?Complaints): so many more, and its gates are retired.
+:- dynamic binding_gate/5, as_written/3, patience/3.
+:- volatile binding_gate/5, as_written/3, patience/3.
 
 :- public bind/4.
 
@@ -88,8 +89,13 @@ safe_unify_generated:definition(unflagged(Mode, version(Session, Variant)), Pred
             Definition).
 safe_unify_generated:definition(flagged(version(Session, Variant)), Predicate, _, Definition) :-
     findall(Number, as_written(Variant, Session, Number), Numbers),
+    statistics(inferences, Before),
     version(flagged(Variant, Numbers), Session, Predicate, link(flagged(copy(plain)), Session, Variant, Predicate),
-            Definition).
+            Definition),
+    statistics(inferences, After),
+    inferences_per_complaint(Worth),
+    Complaints is (After-Before)//Worth,
+    asserta(patience(Variant, Session, Complaints)).
 safe_unify_generated:definition(unflagged(_, assumed), Module:Head, _, goal(Body)) :-
     as_written_goal(Module:Head, Module, Goal),
     (   Goal == Module:Head
@@ -190,9 +196,21 @@ bind(Gate, Mode, Left, Right) :-
     ->  unify_unchecked(Mode, Left, Right)
     ;   Way == plain
     ->  Left = Right
-    ;   ignore(undisturbed(retire_bindings(Gate))),
+    ;   ignore(undisturbed(complain(Gate))),
         Left = Right
     ).
+
+% A version is made anew only when its gates have cost as much as that will.
+complain(Gate) :-
+    binding_gate(Gate, Session, Variant, _, _),
+    (   retract(patience(Variant, Session, Left)),
+        Left > 0
+    ->  Fewer is Left-1,
+        asserta(patience(Variant, Session, Fewer))
+    ;   retire_bindings(Gate)
+    ).
+
+inferences_per_complaint(100).
 
 % The other gates of the version go too, unless they have met a large term.
 retire_bindings(Gate) :-
@@ -207,4 +225,5 @@ retire_bindings(Gate) :-
 
 safe_unify_changes:before_withdrawal :-
     retractall(binding_gate(_, _, _, _, _)),
-    retractall(as_written(_, _, _)).
+    retractall(as_written(_, _, _)),
+    retractall(patience(_, _, _)).

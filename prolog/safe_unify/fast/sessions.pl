@@ -127,7 +127,7 @@ may_cross_unknown_goals :-
 first_shift :-
     outside_transaction(assertz(has_seen_shift)),
     unwrap_built_in(shift(_)),
-    withdraw.
+    withdraw_proofs.
 
 create_mutex :-
     catch(mutex_create(_, [alias(safe_unify_planner)]), error(permission_error(_, _, _), _), true).

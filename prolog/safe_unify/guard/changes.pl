@@ -5,6 +5,7 @@
             check_stamps/1,             % +Predicates
             check_changed_modules/0,
             withdraw/0,
+            withdraw_proofs/0,
             recheck_named/1,            % +Declared
             doubt_growing/2,            % +File, +Predicate
             unsettle_if_reloading/1,    % +File
@@ -144,7 +145,8 @@ is_stale(Module:Head) :-
     stamped(Head, Module, Old),
     stamp(Module:Head, New),
     New \=@= Old,
-    \+ ( Old = borrowed(From), New == imported(From) ).
+    \+ ( Old = borrowed(From), New == imported(From) ),
+    \+ ( Old = imported(From), New == borrowed(From) ).
 
 changed_module(Module) :-
     module_generation(Module, Old),
@@ -154,16 +156,22 @@ changed_module(Module) :-
     ignore(retract(module_generation(Module, Old))).
 
 %!  withdraw is det.
+%!  withdraw_proofs is det.
 %
-%   Withdraws all generated code.
+%   Withdraws all generated code. The second keeps the plain copies, which rest on stamps alone.
 
 withdraw :-
     sig_atomic(outside_transaction(( forall(before_withdrawal, true),
                                      retractall(stamped(_, _, _)),
                                      retractall(module_generation(_, _)),
-                                     retire_generated
+                                     retire_generated([])
                                    ))),
     sig_atomic(reclaim_generated).
+
+withdraw_proofs :-
+    sig_atomic(outside_transaction(( forall(before_withdrawal, true),
+                                     retire_generated([flagged(copy(plain))])
+                                   ))).
 
 %!  doubt_growing(+File, +Predicate) is det.
 %

@@ -31,16 +31,17 @@ must do just what the clauses do, whatever the flag is.
 %   sought(?Head, ?Module): the program looks for such a goal among the frames of its callers.
 :- dynamic sought/2.
 
-%   builds(?Head, ?Module, ?Count): how often a dynamic predicate has been copied.
-:- dynamic builds/3.
-:- volatile builds/3.
+%   changes(?Head, ?Module, ?Count): how often a dynamic predicate has been looked at anew.
+%   has_had_rules(?Head, ?Module)
+:- dynamic changes/3, has_had_rules/2.
+:- volatile changes/3, has_had_rules/2.
 
 :- public changed/2.
 
 % More facts are not worth the memory. A dynamic predicate is copied only while it changes seldom.
 max_facts(32).
 max_dynamic_clauses(1000).
-max_rebuilds(16).
+max_changes(16).
 
 %!  note_sought(+Module, @Goal) is det.
 %
@@ -172,28 +173,38 @@ is_worth_copying(Predicate) :-
     Predicate = Module:Head,
     \+ attribute(Predicate, tabled, 1),
     \+ attribute(Predicate, incremental, 1),
-    (   builds(Head, Module, Count)
-    ->  retractall(builds(Head, Module, _))
-    ;   Count = 0
-    ),
-    Next is Count+1,
-    assertz(builds(Head, Module, Next)),
-    (   max_rebuilds(Limit),
-        Count =< Limit,
+    (   may_change_again(Module:Head),
         attribute(Predicate, number_of_clauses, Clauses),
         max_dynamic_clauses(Most),
         Clauses =< Most
     ->  listen(Predicate, safe_unify_copies:changed),
-        \+ attribute(Predicate, number_of_rules, 0)
+        \+ attribute(Predicate, number_of_rules, 0),
+        assertz(has_had_rules(Head, Module))
     ;   stop_listening(Predicate, safe_unify_copies:changed),
         fail
     ).
 
+may_change_again(Module:Head) :-
+    (   changes(Head, Module, Count)
+    ->  retractall(changes(Head, Module, _))
+    ;   Count = 0
+    ),
+    Next is Count+1,
+    assertz(changes(Head, Module, Next)),
+    max_changes(Limit),
+    Count =< Limit.
+
 % What a transaction changes, its thread alone sees, so no copy can serve all threads.
+changed(Module:Head, Change) :-
+    \+ current_transaction(_),
+    \+ has_had_rules(Head, Module),
+    \+ ( Change = added(Clause), \+ clause_attribute(Clause, fact, true) ),
+    may_change_again(Module:Head),
+    !.
 changed(Module:Head, _) :-
     (   current_transaction(_)
-    ->  max_rebuilds(Limit),
-        outside_transaction(asserta(builds(Head, Module, Limit+1)))
+    ->  max_changes(Limit),
+        outside_transaction(asserta(changes(Head, Module, Limit+1)))
     ;   true
     ),
     reset_generated(flagged(copy(plain)), Module:Head).

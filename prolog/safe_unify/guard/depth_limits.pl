@@ -16,7 +16,7 @@
 /** <module> call_with_depth_limit/3 counts the program's calls and no others
 
 A wrapper and a gate each add to the depth. With `scope(global)` they all go at the first limit. A
-guard must stay, so the goal runs *exact copies*: these call each other directly, and find the copy
+guard must stay, so fast code ends and the goal runs *exact copies*: these call each other directly, and find the copy
 for a goal that is made at run time while the limit is suspended. They must never call anything at a
 depth at which the clauses as written call nothing.
 */
@@ -24,8 +24,9 @@ depth at which the clauses as written call nothing.
 :- set_prolog_flag(generate_debug_info, false).
 
 %   copied(?Head, ?Module, ?Generation): the exact copy of a dynamic predicate is of this age.
-:- dynamic copied/3.
-:- volatile copied/3.
+%   remembered(?Head, ?Module, ?Mode, ?Place, ?Exact): Place is `alone`, or `part` of a conjunction.
+:- dynamic copied/3, remembered/5.
+:- volatile copied/3, remembered/5.
 
 :- public limited/4, exactly/5, find/3.
 
@@ -41,10 +42,11 @@ limited(call(Wrapped), Goal, Limit, Result) :-
     drop_global_entries,
     functor(Wrapped, Closure, _),
     current_prolog_flag(occurs_check, Flag),
-    (   \+ \+ sound_predicate(_, _, settings(_, _, file)),
+    (   has_guards,
         current_prolog_flag(sound_unification, optimised),
         goal_mode(Goal, Flag, Mode)
-    ->  as_written(Mode, safe_unify_depth_limits:exactly(Mode, Closure, Goal, Limit, Result))
+    ->  stop_fast_code,
+        as_written(Mode, safe_unify_depth_limits:exactly(Mode, Closure, Goal, Limit, Result))
     ;   call(Closure, Goal, Limit, Result)
     ).
 
@@ -67,10 +69,58 @@ goal_mode(Qualified, Flag, Mode) :-
 
 % Exact is a goal with the depth of Goal. It is a control construct only if Goal is one.
 resolve(Mode, Goal, Exact) :-
-    (   undisturbed(( resolved(Mode, Goal, first, Found), exact(Mode, Kind), build_all(Kind) ))
+    strip_module(Goal, Module, Plain),
+    (   recall(Plain, Module, Mode, alone, Found)
+    ->  Exact = Found
+    ;   undisturbed(( resolved(Mode, Goal, first, Found),
+                      remember(Plain, Module, Mode, alone),
+                      exact(Mode, Kind),
+                      build_all(Kind)
+                    ))
     ->  Exact = Found
     ;   Exact = Goal
     ).
+
+% A learner makes thousands of conjunctions of the same few predicates.
+recall(Goal, _, _, _, _), var(Goal) =>
+    fail.
+recall((First, Rest), Module, Mode, _, Exact) =>
+    recall(First, Module, Mode, part, Head),
+    recall(Rest, Module, Mode, part, Tail),
+    Exact = (Head, Tail).
+recall(true, _, _, part, Exact) =>
+    Exact = true.
+recall(Module:Goal, _, Mode, Place, Exact), atom(Module) =>
+    recall(Goal, Module, Mode, Place, Exact).
+recall(Goal, Module, Mode, Place, Exact) =>
+    remembered(Goal, Module, Mode, Place, Exact).
+
+remember(Goal, _, _, _), \+ callable(Goal) =>
+    true.
+remember((First, Rest), Module, Mode, _) =>
+    remember(First, Module, Mode, part),
+    remember(Rest, Module, Mode, part).
+remember(Module:Goal, _, Mode, Place), atom(Module) =>
+    remember(Goal, Module, Mode, Place).
+remember(Goal, Module, Mode, Place) =>
+    general_predicate(Module:Goal, Module:Head),
+    (   \+ remembered(Head, Module, Mode, Place, _),
+        \+ is_control(Head),
+        attribute(Module:Head, transparent, 0),
+        depend_on(Module:Head),
+        (   Place == part
+        ->  relocated_goal(Head, place(Module, Module, argument), exact_link(Mode), Exact)
+        ;   attribute(Module:Head, (dynamic), 0),
+            resolved(Mode, Module:Head, first, Exact)
+        )
+    ->  assertz(remembered(Head, Module, Mode, Place, Exact))
+    ;   true
+    ).
+
+:- multifile safe_unify_changes:before_withdrawal/0.
+
+safe_unify_changes:before_withdrawal :-
+    retractall(remembered(_, _, _, _, _)).
 
 resolved(Mode, Qualified, When, Exact) :-
     strip_module(Qualified, Module, Goal),

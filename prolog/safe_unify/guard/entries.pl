@@ -67,7 +67,7 @@ wants_fast_code :-
 stop_fast_code :-
     (   wants_fast_code
     ->  assertz(is_fast_stopped),
-        withdraw
+        withdraw_proofs
     ;   true
     ).
 

@@ -6,7 +6,7 @@
             build_all/1,                % +Kind
             undisturbed/1,              % :Goal
             as_written_goal/3,          % +Goal, +Context, -Body
-            retire_generated/0,
+            retire_generated/1,         % +Kept
             reclaim_generated/0,
             generated/4,                % ?Head, ?Module, ?Kind, ?Name
             stands_for/3,               % ?Name, ?Module, ?Head
@@ -300,16 +300,17 @@ reset_generated(Kind, Module:Head) :-
                                       ;   await_build(Kind, Module:Head, Name)
                                       )))).
 
-%!  retire_generated is det.
+%!  retire_generated(+Kept:list) is det.
 %
-%   All generated predicates may be out of date. Calls that are under way go on with the program's
-%   own predicates, and those that had the flag off have it on from there.
+%   All generated predicates may be out of date, but for those of the kinds Kept. Calls that are under
+%   way go on with the program's own predicates, and those that had the flag off have it on from there.
 
-retire_generated :-
-    outside_transaction(locked(( retractall(unbuilt(_, _, _)),
-                                 forall(retract(generated(Head, Module, Kind, Name)),
-                                        forward(Kind, Module:Head, Name))
-                               ))).
+retire_generated(Kept) :-
+    outside_transaction(locked(forall(( generated(Head, Module, Kind, Name), \+ memberchk(Kind, Kept) ),
+                                      ( retractall(unbuilt(Name, _, _)),
+                                        retractall(generated(Head, Module, Kind, Name)),
+                                        forward(Kind, Module:Head, Name)
+                                      )))).
 
 forward(Kind, Module:Head, Name) :-
     renamed(Head, Name, Generated),

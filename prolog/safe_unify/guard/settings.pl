@@ -1,11 +1,13 @@
 :- module(safe_unify_settings,
           [ sound_predicate/3,          % ?Head, ?Module, ?Settings
             predicate_mode/2,           % +Goal, -Mode
+            has_guards/0,
             default_settings/1,         % -Settings
             apply_options/3,            % +Options, +Settings0, -Settings
             settings_options/2          % +Settings, -Options
           ]).
 :- set_module(base(system)).
+:- use_module('../host/predicates').
 
 /** <module> The options of a sound file, as its predicates carry them
 
@@ -28,6 +30,23 @@ predicate_mode(Module:Goal, Mode) :-
     sound_predicate(Goal, Module, settings(Own, _, _)),
     !,
     Mode = Own.
+
+%!  has_guards is semidet.
+%
+%   Some predicate has `scope(file)`.
+
+has_guards :-
+    attribute(safe_unify_settings:sound_predicate(_, _, _), last_modified_generation, Generation),
+    (   guards(Generation, Known)
+    ->  true
+    ;   ( sound_predicate(_, _, settings(_, _, file)) -> Known = true ; Known = false ),
+        retractall(guards(_, _)),
+        assertz(guards(Generation, Known))
+    ),
+    Known == true.
+
+:- dynamic guards/2.
+:- volatile guards/2.
 
 %!  default_settings(-Settings) is det.
 %!  apply_options(+Options:list, +Settings0, -Settings) is det.
