@@ -84,6 +84,8 @@ load_image(Module:Spec, Options) :-
 % Searching for files is half the time of a start. The pack's own need no search.
 is_sibling(Module:Spec, Options) :-
     atom(Spec),
+    \+ is_absolute_file_name(Spec),
+    prolog_load_context(module, Module),
     \+ memberchk(reexport(true), Options),
     module_property(Module, file(File)),
     image(_, File, _).
