@@ -88,6 +88,11 @@ wrap(Predicate, settings(Mode, _, file), _), runs_as_written(Predicate) =>
     wrap_with(Predicate, Wrapped, Body).
 wrap(Predicate, settings(_, _, file), _) =>
     add_entry(Predicate).
+% The system runs these in the middle of any code.
+wrap(Module:Head, settings(Mode, _, global), _), functor(Head, Name, _),
+        memberchk(Name, [exception, prolog_exception_hook]) =>
+    plain_guard(Mode, Wrapped, Body),
+    wrap_with(Module:Head, Wrapped, Body).
 wrap(Predicate, settings(_, _, global), _) =>
     unwrap_worker(Predicate),
     (   \+ runs_as_written(Predicate),

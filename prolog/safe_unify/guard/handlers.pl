@@ -1,0 +1,62 @@
+:- module(safe_unify_handlers,
+          [ watch_handlers/0
+          ]).
+:- set_module(base(system)).
+:- use_module('../host/libraries').
+:- use_module('../host/lists').
+:- use_module('../host/wrappers').
+:- use_module(delays, []).
+:- use_module(entries).
+
+/** <module> Handlers that can run in the middle of any code
+
+With `scope(global)` a handler has no guard, so it must never meet code that has the flag off. Fast code
+ends when the program sets up a listener, an alarm or a handler of signals. A goal that is sent to a
+thread takes the sender's flag along, as that thread may be in fast code just then.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+:- public set_up/1, send/3.
+
+%!  watch_handlers is det.
+%
+%   Call it again when library(time) may have been loaded.
+
+watch_handlers :-
+    forall(sets_up(Predicate, Handler),
+           wrap_loaded(Predicate, Wrapped,
+                       ( context_module(Module), safe_unify_handlers:set_up(Module:Handler), Wrapped ))),
+    wrap_built_in(thread_signal(Thread, Goal), Signal,
+                  ( context_module(Sender), safe_unify_handlers:send(Signal, Thread, Sender:Goal) )).
+
+sets_up(system:prolog_listen(_, Handler), Handler).
+sets_up(system:prolog_listen(_, Handler, _), Handler).
+sets_up('$syspreds':on_signal(_, _, Handler), Handler).
+sets_up(time:alarm(_, Handler, _), Handler).
+sets_up(time:alarm(_, Handler, _, _), Handler).
+sets_up(time:alarm_at(_, Handler, _), Handler).
+sets_up(time:alarm_at(_, Handler, _, _), Handler).
+
+set_up(Handler) :-
+    (   is_programs(Handler)
+    ->  stop_fast_code
+    ;   true
+    ).
+
+send(call(Wrapped), Thread, Goal) :-
+    functor(Wrapped, Closure, _),
+    (   current_prolog_flag(occurs_check, Flag),
+        Flag \== false,
+        is_programs(Goal)
+    ->  call(Closure, Thread, safe_unify_delays:delayed(Flag, Goal))
+    ;   call(Closure, Thread, Goal)
+    ).
+
+is_programs(Qualified) :-
+    strip_module(Qualified, Module, Handler),
+    callable(Handler),
+    functor(Handler, Name, _),
+    \+ memberchk(Name, [throw, abort, default, ignore, debug]),
+    \+ ( module_property(Module, class(Class)), member(Class, [system, library]) ),
+    \+ sub_atom(Module, 0, _, _, safe_unify_).
