@@ -47,7 +47,7 @@ impl<'a> Interrupt<'a> {
     pub fn tick(&self) -> Result<()> {
         let ticks = self.ticks.get().wrapping_add(1);
         self.ticks.set(ticks);
-        if ticks.is_multiple_of(Self::TICKS_PER_POLL) {
+        if ticks % Self::TICKS_PER_POLL == 0 {
             self.poll()
         } else {
             Ok(())

@@ -92,7 +92,7 @@ play(Steps, Way, Directory, Status, Output) :-
     project_path(prolog, Library),
     atom_concat('library=', Library, Path),
     run_program(sh,
-                [ '-c', 'ulimit -t 30; ulimit -v 3000000; exec "$@"', sh,
+                [ '-c', 'ulimit -t ${CPU_SECONDS:-30}; ulimit -v 3000000; exec "$@"', sh,
                   Prolog, '-f', none, '--no-packs', '-p', Path, '-g', 'transcript_player:play',
                   '-t', 'halt(0)', Player, '--', Way, File
                 ],

@@ -75,6 +75,7 @@ forget_supervisor(Predicate) :-
         functor(Instruction, Name, _),
         \+ memberchk(Name, [s_callwrapper, s_static, s_dynamic, s_thread_local]),
         attribute(Predicate, system, 0),
+        attribute(Predicate, foreign, 0),
         attribute(Predicate, det, Bit)
     ->  memberchk(Bit-Values, [0-[true, false], 1-[false, true]]),
         outside_source(forall(member(Value, Values), set_attribute(Predicate, det, Value)))
