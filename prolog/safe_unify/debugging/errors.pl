@@ -81,6 +81,11 @@ original_formal(_, _, _) =>
 
 as_in_module(Module:Goal, Module, Written) =>
     as_in_module(Goal, Module, Written).
+as_in_module('$sound':Goal, Module, Written) =>
+    as_in_module(Goal, Module, Written).
+as_in_module(Generated, _, Written), callable(Generated), Generated =.. [Name|Arguments], stands_for(Name, _, Head) =>
+    functor(Head, Own, _),
+    Written =.. [Own|Arguments].
 as_in_module(Goal, Module, Written), is_control(Goal) =>
     Goal =.. [Name|Parts],
     all_as_in_module(Parts, Module, Plain),

@@ -117,6 +117,12 @@ relocated_goals([Goal|Goals], Place, Link, [Relocated|Others]) :-
 
 unlinked(Qualifier:Goal, _, _, Relocated) =>
     Relocated = Qualifier:Goal.
+% Its error shows the goal, which can be given its name back if it is a single call.
+unlinked($(Goal), place(Module, Context, _), Link, Relocated),
+        Module == Context, callable(Goal), \+ is_control(Goal), Goal \= _:_,
+        attribute(Module:Goal, transparent, 0),
+        call(Link, Module:Goal, place(Module, Module, argument), Linked), Linked = '$sound':_ =>
+    Relocated = $(Linked).
 unlinked(Goal, place(Module, Context, _), Link, Relocated),
         Module == Context, compound(Goal), follows_arguments(Module:Goal, Positions) =>
     Goal =.. [Name|Arguments],
