@@ -4,6 +4,7 @@
             copyable_clauses/2,         % +Predicate, -Clauses
             is_fact_table/1,            % +Predicate
             is_linkable/1,              % +Predicate
+            link_unwrapped/0,
             note_sought/2               % +Module, @Goal
           ]).
 :- set_module(base(system)).
@@ -61,11 +62,31 @@ note_sought(Module, Qualified) :-
 %   Generated code may stand for Predicate, which has our wrapper and no other.
 
 is_linkable(Module:Head) :-
-    wrapper_names(Module:Head, [safe_unify]),
+    ( wrapper_names(Module:Head, [safe_unify]) ; is_unwrapped(Module:Head) ),
+    !,
     attribute(Module:Head, defined, 1),
     attribute(Module:Head, (thread_local), 0),
     \+ module_property(Module, class(temporary)),
     \+ unsettled(Head, Module, _).
+
+%!  link_unwrapped is det.
+%
+%   From now on, a predicate of `scope(global)` that has no wrapper is linkable too.
+
+link_unwrapped :-
+    (   links_unwrapped
+    ->  true
+    ;   assertz(links_unwrapped)
+    ).
+
+:- dynamic links_unwrapped/0.
+:- volatile links_unwrapped/0.
+
+is_unwrapped(Module:Head) :-
+    links_unwrapped,
+    sound_predicate(Head, Module, settings(_, _, global)),
+    wrapper_names(Module:Head, []),
+    !.
 
 %!  is_fact_table(+Predicate) is semidet.
 
@@ -102,7 +123,7 @@ guarded_goal(Mode, Module:Goal, Home:Goal) :-
     ->  Home = Module
     ;   Origin = imported(Home)
     ),
-    is_wrapped(Home:Head),
+    ( is_wrapped(Home:Head) -> true ; is_unwrapped(Home:Head) ),
     depend_on(Module:Head),
     depend_on(Home:Head),
     is_linkable(Home:Head),

@@ -5,12 +5,14 @@
 :- use_module('../host/limits').
 :- use_module('../host/lists').
 :- use_module('../host/predicates').
+:- use_module('../host/unchecked_builtins', [shallow_clause/3]).
 :- use_module('../host/wrappers').
 :- use_module(changes).
 :- use_module(copies).
 :- use_module(entries).
 :- use_module(generated).
 :- use_module(relocation).
+:- use_module(runtime).
 :- use_module(settings).
 
 /** <module> call_with_depth_limit/3 counts the program's calls and no others
@@ -25,8 +27,9 @@ depth at which the clauses as written call nothing.
 
 %   copied(?Head, ?Module, ?Generation): the exact copy of a dynamic predicate is of this age.
 %   remembered(?Head, ?Module, ?Mode, ?Place, ?Exact): Place is `alone`, or `part` of a conjunction.
-:- dynamic copied/3, remembered/5.
-:- volatile copied/3, remembered/5.
+%   interpreter(?Head, ?Module, ?Boolean): whether it leads to clause/2.
+:- dynamic copied/3, remembered/5, interpreter/3.
+:- volatile copied/3, remembered/5, interpreter/3.
 
 :- public limited/4, exactly/5, find/3.
 
@@ -42,13 +45,45 @@ limited(call(Wrapped), Goal, Limit, Result) :-
     drop_global_entries,
     functor(Wrapped, Closure, _),
     current_prolog_flag(occurs_check, Flag),
-    (   has_guards,
+    (   ( has_guards -> true ; is_interpreter(Goal) ),
         current_prolog_flag(sound_unification, optimised),
         goal_mode(Goal, Flag, Mode)
     ->  stop_fast_code,
         as_written(Mode, safe_unify_depth_limits:exactly(Mode, Closure, Goal, Limit, Result))
+    ;   Flag == false
+    ->  expect_depth_limits,
+        call(Closure, Goal, Limit, Result)
     ;   call(Closure, Goal, Limit, Result)
     ).
+
+% The wrapper of clause/2 stays in any scope, and only a copy can pass it.
+is_interpreter(Qualified) :-
+    strip_module(Qualified, Module, Goal),
+    callable(Goal),
+    (   interpreter(Goal, Module, Known)
+    ->  true
+    ;   general_predicate(Module:Goal, Module:Head),
+        undisturbed(( trie_new(Seen), ( reads_clauses(Module:Head, Seen) -> Known = true ; Known = false ) )),
+        assertz(interpreter(Head, Module, Known))
+    ),
+    Known == true,
+    link_unwrapped.
+
+reads_clauses(_:clause(_, _), _) =>
+    true.
+reads_clauses(Module:Goal, Seen) =>
+    callable(Goal),
+    general_predicate(Module:Goal, Module:Head),
+    ( attribute(Module:Head, imported, Home) -> true ; Home = Module ),
+    predicate_mode(Home:Head, _),
+    trie_insert(Seen, Home:Head),
+    \+ attribute(Home:Head, number_of_rules, 0),
+    copyable_clauses(Home:Head, Clauses),
+    member(_-Rule, Clauses),
+    arg(2, Rule, Body),
+    has_goal(Body, Called),
+    strip_module(Home:Called, Callee, Plain),
+    reads_clauses(Callee:Plain, Seen).
 
 exactly(Mode, Closure, Goal, Limit, Result) :-
     resolve(Mode, Goal, Exact),
@@ -120,7 +155,8 @@ remember(Goal, Module, Mode, Place) =>
 :- multifile safe_unify_changes:before_withdrawal/0.
 
 safe_unify_changes:before_withdrawal :-
-    retractall(remembered(_, _, _, _, _)).
+    retractall(remembered(_, _, _, _, _)),
+    retractall(interpreter(_, _, _)).
 
 resolved(Mode, Qualified, When, Exact) :-
     strip_module(Qualified, Module, Goal),
@@ -228,6 +264,9 @@ exact_link(Mode, Module:Goal, place(_, Context, Where), Linked) :-
     (   compound(Goal),
         compound_name_arguments(Goal, call, [Closure|Extra])
     ->  at_run_time(Mode, extended(Context:Closure, Extra), Linked)
+    ;   Goal = clause(Head, Body)
+    ->  Module == Context,
+        shallow_clause(Context:Head, Body, Linked)
     ;   calls_arguments(Module:Goal, _)
     ->  Module == Context,
         at_run_time(Mode, goal(Module:Goal), Linked)

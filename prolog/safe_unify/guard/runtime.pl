@@ -2,6 +2,7 @@
           [ with_flag/2,                % +Value, :Goal
             within/3,                   % +Inner, +Outer, +Goal
             has_crossed_reset/0,
+            expect_depth_limits/0,
             set_flag_for_program/1,     % +Value
             is_programs_flag/1          % +Value
           ]).
@@ -28,8 +29,8 @@ Compiled files call with_flag/2 by this module's name.
 %
 %   The flag has been switched inside a reset/3, whose owner may resume code with its own flag.
 
-:- dynamic has_crossed_reset/0, has_set_flag/0.
-:- volatile has_crossed_reset/0, has_set_flag/0.
+:- dynamic has_crossed_reset/0, has_set_flag/0, has_depth_limits/0.
+:- volatile has_crossed_reset/0, has_set_flag/0, has_depth_limits/0.
 
 %!  with_flag(+Value, :Goal) is nondet.
 %
@@ -64,7 +65,32 @@ within(Inner, Outer, Goal) :-
         resumed(Inner, Next)
     ).
 within(Inner, Outer, Goal) :-
-    switched(Inner, Outer, Goal).
+    (   has_depth_limits
+    ->  go_deeper(6)
+    ;   true
+    ),
+    % This limit can strike in the handler that gives the flag back.
+    catch(switched(Inner, Outer, Goal), inference_limit_exceeded, exceeded(Outer)).
+
+exceeded(Outer) :-
+    set_prolog_flag(occurs_check, Outer),
+    throw(inference_limit_exceeded).
+
+%!  expect_depth_limits is det.
+%
+%   From now on the flag is switched only at a depth at which it can be given back.
+
+expect_depth_limits :-
+    (   has_depth_limits
+    ->  true
+    ;   assertz(has_depth_limits)
+    ).
+
+go_deeper(0) :-
+    !.
+go_deeper(Levels) :-
+    Fewer is Levels-1,
+    go_deeper(Fewer).
 
 % Code with the flag off rests on proofs, which do not cover a second run of its continuation.
 resumed(Inner, Goal) :-

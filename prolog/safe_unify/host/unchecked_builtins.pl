@@ -1,6 +1,7 @@
 :- module(safe_unify_unchecked_builtins,
           [ check_built_ins/0,
             flagged_clause/2,           % +Head, ?Body
+            shallow_clause/3,           % +Head, ?Body, -Goal
             checked_clause/3            % +Head, ?Body, -Goal
           ]).
 :- set_module(base(system)).
@@ -58,6 +59,19 @@ checked(Goal) :-
 flagged_clause(Head, Body) :-
     catch('$rule'(Head, Rule), error(Formal, Context), refuse(Formal, Context)),
     is_clause(Rule, Head, Body).
+
+%!  shallow_clause(+Head, ?Body, -Goal) is det.
+%
+%   Goal is as flagged_clause/2. Unless a goal could wake, it calls nothing deeper than clause/2 does.
+
+shallow_clause(Head, Body,
+               (   system:current_prolog_flag(occurs_check, true),
+                   system:term_attvars(Head-Body, [])
+               ->  call(Find),
+                   system:acyclic_term(Head-Body)
+               ;   safe_unify_unchecked_builtins:flagged_clause(Head, Body)
+               )) :-
+    wrapped_goal(safe_unify_host, system:clause(Head, Body), Find).
 
 %!  checked_clause(+Head, ?Body, -Goal) is det.
 %
