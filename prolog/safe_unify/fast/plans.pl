@@ -104,10 +104,12 @@ safe_unify_generated:definition(unflagged(_, assumed), Module:Head, _, goal(Body
     ).
 
 version(Question, Session, Predicate, Link, Definition) :-
-    planning(ask(Session, Question, clauses(Clauses)), Outcome),
+    planning(ask(Session, Question, clauses(Sharing)), Outcome),
     (   Outcome == later
     ->  Definition = later
-    ;   % Which of a cycle and a clash is met first depends on what is moved into the head.
+    ;   % The core's clauses share variables, and a binding in one must not reach another.
+        findall(Clause, member(Clause, Sharing), Clauses),
+        % Which of a cycle and a clash is met first depends on what is moved into the head.
         (   session_settings(Session, true, _)
         ->  without_aliases(Clauses, Fewer)
         ;   Fewer = Clauses
