@@ -8,6 +8,7 @@
             without_compilers/2,        % +User0, -User
             in_folder/3,                % +User0, +Place, -User
             pack_command/3,             % +User, +Goal, -Output
+            copy_without_core/1,        % +Root
             copy_tree/3                 % +From, +To, +Excluded
           ]).
 :- use_module(library(apply)).
@@ -147,6 +148,17 @@ pack_command(User, Goal, Output) :-
     ->  true
     ;   throw(error(program_failed(swipl, [Text], Status, Output), _))
     ).
+
+%!  copy_without_core(+Root) is det.
+%
+%   Copies the library and its .qlf files to the folder Root.
+
+copy_without_core(Root) :-
+    forall(member(Part, [prolog, lib]),
+           (   project_path(Part, From),
+               directory_file_path(Root, Part, To),
+               copy_tree(From, To, ['safe_unify.so', 'safe_unify.dylib'])
+           )).
 
 %!  copy_tree(+From, +To, +Excluded) is det.
 %

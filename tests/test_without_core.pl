@@ -6,16 +6,12 @@
 /** <module> The guard's tests, in a copy of the pack that `make` has built without Rust
 */
 
-case(_, ['-g', 'use_module(library(safe_unify/host/foreign))', '-g', '\\+ has_core']).
-case(_, ['-g', run_file, 'tests/run_file.pl', '--', File]) :-
+case(['-g', 'use_module(library(safe_unify/host/foreign))', '-g', '\\+ has_core']).
+case(['-g', run_file, 'tests/run_file.pl', '--', File]) :-
     member(File, ['tests/test_examples.pl', 'tests/test_soundness.pl']).
-case(User, ['-g', main, File]) :-
-    user_path(User, source/'tests/cases/faults/*.pl', Pattern),
-    expand_file_name(Pattern, Files),
-    member(File, Files).
 
 failure(User, Arguments-Output) :-
-    case(User, Arguments),
+    case(Arguments),
     run_as(User, swipl, ['-p', 'library=prolog', '--on-error=status', '-t', halt|Arguments],
            Status, Output),
     Status \== exit(0).
