@@ -254,6 +254,8 @@ prepare_scope(File) :-
 after_load :-
     adapt_chr(is_loading_sound_file).
 after_load :-
+    check_table_readers.
+after_load :-
     has_guard,
     guard_delayed_goals.
 after_load :-

@@ -108,13 +108,15 @@ switched(Inner, Outer, Goal) :-
                                Why, finish(Why, State, Finished)),
     (   Finished == true
     ->  true
-    ;   arg(3, State, detached)
-    ->  deterministic(IsLast),
-        leave_detached(IsLast, Inner, Outer)
-    ;   current_prolog_flag(occurs_check, Now),
-        nb_setarg(1, State, Now),
-        nb_setarg(3, State, outside),
-        setup_call_catcher_cleanup(give_back(State), ( true ; fail ), How, come_back(How, State))
+    ;   deterministic(IsLast),
+        (   % Such a cut may also take the handler away without running it.
+            ( IsLast == true ; arg(3, State, detached) )
+        ->  leave_detached(IsLast, Inner, Outer)
+        ;   current_prolog_flag(occurs_check, Now),
+            nb_setarg(1, State, Now),
+            nb_setarg(3, State, outside),
+            setup_call_catcher_cleanup(give_back(State), ( true ; fail ), How, come_back(How, State))
+        )
     ),
     (   has_set_flag
     ->  b_setval('$safe_unify_flag', none)

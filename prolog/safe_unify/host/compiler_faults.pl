@@ -20,8 +20,22 @@ passed as two. Both tests may flag a clause that is compiled well, but must neve
 
 %!  compile_faithfully(+Clause, :Compile) is semidet.
 %
-%   Runs Compile, which compiles Clause, so that no unification is dropped.
+%   Runs Compile, which compiles Clause, so that no unification is dropped. If Compile is
+%   `call(Goal)`, Clause is the first argument of Goal, and may be replaced there.
 
+% No flag keeps the unifications of a guard out of the head.
+compile_faithfully(Clause, Module:call(Compile)) :-
+    current_prolog_flag(version, Version),
+    Version < 100000,
+    strip_module(Clause, _, ?=>(Left, Body)),
+    may_drop_unification(Clause),
+    !,
+    strip_module(Left, _, Head),
+    unlinked(Body, Head, [], true, Unlinked),
+    ( Clause = Home:_ -> Cured = Home: ?=>(Left, Unlinked) ; Cured = ?=>(Left, Unlinked) ),
+    Compile =.. [Name, _|Others],
+    Faithful =.. [Name, Cured|Others],
+    once(Module:Faithful).
 compile_faithfully(Clause, Compile) :-
     (   current_prolog_flag(version, Version),
         Version < 100000,
@@ -32,6 +46,47 @@ compile_faithfully(Clause, Compile) :-
                            set_prolog_flag(optimise_unify, true))
     ;   once(Compile)
     ).
+
+% A term that is moved gets new variables for the later arguments in it. They are compared after the
+% opening, which is what a repeat in such a head means.
+unlinked(((First, Second), Rest), Head, Moved, Tests, Goals) =>
+    unlinked((First, Second, Rest), Head, Moved, Tests, Goals).
+unlinked((true, Rest), Head, Moved, Tests, Goals) =>
+    unlinked(Rest, Head, Moved, Tests, Goals).
+unlinked((Left = Right, Rest), Head, Moved, Tests, Goals) =>
+    (   member(Variable-Term, [Left-Right, Right-Left]),
+        var(Variable),
+        nonvar(Term),
+        \+ is_among(Variable, Moved),
+        after_first_use(Head, Variable, Later)
+    ->  term_variables(Term, Variables),
+        renamed(Variables, Later, Names, Tests, MoreTests),
+        copy_term_nat(Variables-Term, Names-Own),
+        Goals = (Variable = Own, Others),
+        unlinked(Rest, Head, [Variable|Moved], MoreTests, Others)
+    ;   Goals = (Left = Right, Others),
+        unlinked(Rest, Head, Moved, Tests, Others)
+    ).
+unlinked(Rest, _, _, Tests, Goals) =>
+    Goals = (Tests, Rest).
+
+% Variable first occurs as a whole argument, which those of Later follow.
+after_first_use(Head, Variable, Later) :-
+    Head =.. [_|Arguments],
+    append(Earlier, [Argument|Later], Arguments),
+    Argument == Variable,
+    !,
+    term_variables(Earlier, Variables),
+    \+ is_among(Variable, Variables).
+
+renamed([], _, [], Tests, Tests).
+renamed([Variable|Variables], Later, [Name|Names], Tests, All) :-
+    (   is_among(Variable, Later)
+    ->  More = (Name == Variable, Tests)
+    ;   Name = Variable,
+        More = Tests
+    ),
+    renamed(Variables, Later, Names, More, All).
 
 may_drop_unification(Clause) :-
     rule_parts(Clause, Head, Body),

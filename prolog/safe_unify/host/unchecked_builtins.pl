@@ -1,11 +1,13 @@
 :- module(safe_unify_unchecked_builtins,
           [ check_built_ins/0,
+            check_table_readers/0,
             flagged_clause/2,           % +Head, ?Body
             shallow_clause/3,           % +Head, ?Body, -Goal
             checked_clause/3            % +Head, ?Body, -Goal
           ]).
 :- set_module(base(system)).
 :- use_module(lists).
+:- use_module(predicates).
 :- use_module(wrappers).
 
 /** <module> Built-ins that build cyclic terms although the flag is on
@@ -32,6 +34,18 @@ check_built_ins :-
            check(Goal)),
     wrap_built_in('$tabling':start_subsumptive_tabling(_, Call, _), Start,
                   ( Start, safe_unify_unchecked_builtins:reject_cycles(Call) )).
+
+%!  check_table_readers is det.
+%
+%   The same for library(tables), if it has been loaded.
+
+check_table_readers :-
+    forall(( member(Goal, [ get_residual(_, _), get_returns(_, _), get_returns(_, _, _), get_returns_and_dls(_, _, _),
+                            get_returns_and_tvs(_, _, _), get_returns_for_call(_, _)
+                          ]),
+             is_defined_here(tables:Goal)
+           ),
+           check(tables:Goal)).
 
 check(Goal) :-
     wrap_built_in(Goal, Wrapped,
