@@ -1,4 +1,4 @@
-:- module(weaken, [weaken/0]).
+:- module(weaken, [weaken/0, weakened_text/3]).
 
 /** <module> Show that the tests can fail
 
@@ -36,10 +36,54 @@ rule(pattern_repeats, 'domain/pattern.rs', "true => !own.linear", "@ && !#").
 rule(callee_aliases, 'domain/returning.rs', "self.relate(own, &reach[index]);", "if !# { @ }").
 rule(copy_keeps, 'domain/copying.rs', "self.relate(new, holders);", "if !# { @ }").
 rule(findall_linear, 'analysis/meta.rs', "state.new_term(leaves.linear", "@ || #").
-rule(ball_repeats, 'analysis/meta.rs', "&mut state), state.new_term(false", "@ || #").
-rule(fact_repeats, 'analysis/calls.rs', "let fact = state.new_term(false", "@ || #").
-rule(table_aliases, 'analysis/calls.rs', "state.entangle(&cells);", "if !# { @ }").
-rule(guard_after_fall_back, 'plan/emit.rs', "if !std::mem::take(&mut self.exposed)", "@ || #").
+rule(ball_repeats, 'analysis/meta.rs', "false => state.new_term(false", "@ || #").
+rule(fact_repeats, 'analysis/calls.rs', "state.new_term(facts.linear", "@ || #").
+rule(table_exposes, 'analysis/calls.rs', "self.meet_outside(&cells, state);",
+     "self.meet_outside(if # { &[] } else { &cells }, state);").
+rule(exposed_get_bound, 'domain/exposure.rs', "self.may_bind(&all);", "if !# { @ }").
+rule(exposed_share, 'domain/exposure.rs', "self.relate(&all, &all);", "if !# { @ }").
+rule(sharers_exposed, 'domain/exposure.rs', "self.expose_leaves(&self.with_sharers(&self.leaves_of(cells).set));",
+     "if # { self.expose_leaves(&self.leaves_of(cells).set) } else { @ }").
+rule(new_term_exposed, 'domain/exposure.rs', "self.expose(&[cell]);", "if !# { @ }").
+rule(binding_exposes, 'domain/unify.rs', "if meets_outside &&", "@ !# &&").
+rule(exposed_not_free, 'domain/unify.rs', "&& !self.leaves[number].exposed", "&& (!self.leaves[number].exposed || #)").
+rule(callee_exposes, 'domain/returning.rs', "if self.any_exposed(&result.set)", "@ && !#").
+rule(unknown_exposes, 'analysis/outside.rs', "state.expose(cells);", "if !# { @ }").
+rule(unknown_needs_flag, 'analysis/outside.rs', "self.effects.needs_flag = true;", "if !# { @ }").
+rule(update_forgets, 'analysis/outside.rs', "state.forget();", "if !# { @ }").
+rule(waking_needs_flag, 'analysis/outside.rs', "self.effects.needs_flag |= is_exposed", "@ && !#").
+rule(waking_exposes, 'analysis/outside.rs', "state.expose(&cells);", "if !# { @ }").
+rule(binding_needs_flag, 'analysis/outside.rs', "self.is_exposed(bound, flow.as_mut()?)", "@ && !#").
+rule(dear_binding_linear, 'analysis/outside.rs', "&& leaves.linear", "&& (leaves.linear || #)").
+rule(dear_binding_apart, 'analysis/outside.rs', "!state.may_share(&cells[..1], &cells[1..])", "(@ || #)").
+rule(output_is_fresh, 'analysis/head.rs', "instances[index] == Instance::Fresh", "@ || #").
+rule(switch_needs_no_flag, 'plan/effects.rs', "!self.effects.needs_flag", "(@ || #)").
+rule(callee_effects, 'plan/effects.rs', "profile.effects.add(callee.effects);", "if !# { @ }").
+rule(callee_changed, 'plan/effects.rs', "profile.changed |= callee.changed", "@ && !#").
+rule(checks_change, 'plan/effects.rs', "profile.changed |= !plan.checks.is_empty()", "@ && !#").
+rule(shape_needs_no_flag, 'fast/plans.pl', "\\+ memberchk(needs_flag, Found)", "( # -> true ; @ )").
+rule(hooks_need_ground, 'fast/plans.pl', "Instance \\== ground", "@, \\+ #").
+rule(alias_is_new, 'fast/plans.pl', "( is_new(Left, Before) ; is_new(Right, Before) )", "( # ; @ )").
+rule(binding_gives_flag_back, 'fast/plans.pl', "unify_unchecked(Mode, Left, Right)",
+     "( # -> unify_unchecked(false, Left, Right) ; @ )").
+rule(facts_may_be_open, 'fast/assumptions.pl', "\\+ ground(Predicate)", "@, \\+ #").
+rule(facts_may_repeat, 'fast/assumptions.pl', "\\+ is_linear(Predicate)", "@, \\+ #").
+rule(new_fact_open, 'fast/assumptions.pl', "\\+ ground(Fact)", "@, \\+ #").
+rule(new_fact_repeats, 'fast/assumptions.pl', "is_linear(Fact)", "( # ; @ )").
+rule(new_rule_breaks, 'fast/assumptions.pl', "Least = stable", "\\+ #, @").
+rule(rules_stay, 'fast/assumptions.pl', "least_after(stable, _, nothing)", "@ :- \\+ #").
+
+%!  weakened_text(?Name, -File, -Text) is nondet.
+%
+%   The rule Name needs Text to occur exactly once in File, which is relative to the project.
+
+weakened_text(Name, Path, Text) :-
+    rule(Name, File, Text, _),
+    source_path(File, Path).
+
+source_path(File, Path) :-
+    ( file_name_extension(_, pl, File) -> Folder = 'prolog/safe_unify' ; Folder = src ),
+    directory_file_path(Folder, File, Path).
 
 %!  weaken is semidet.
 %
@@ -73,10 +117,13 @@ build :-
               static CHOSEN: std::sync::OnceLock<String> = std::sync::OnceLock::new();
               CHOSEN.get_or_init(|| std::env::var(\"WEAKEN\").unwrap_or_default()) == rule
           }"),
-    assertion(make(none, [all], exit(0), _)).
+    assertion(make(none, [core], exit(0), _)).
 
 add_switch(Name, File, Text, Weaker) :-
-    format(string(Switch), 'crate::weakened("~w")', [Name]),
+    (   file_name_extension(_, pl, File)
+    ->  format(string(Switch), 'getenv(\'WEAKEN\', ~w)', [Name])
+    ;   format(string(Switch), 'crate::weakened("~w")', [Name])
+    ),
     replaced(#, Switch, Weaker, Switched),
     replaced(@, Text, Switched, New),
     edit(File, Text, New).
@@ -87,7 +134,8 @@ replaced(Old, New, Before, After) :-
 
 edit(File, Old, New) :-
     scratch(Scratch),
-    atomic_list_concat([Scratch, src, File], /, Path),
+    source_path(File, Relative),
+    directory_file_path(Scratch, Relative, Path),
     read_file_to_string(Path, Source, []),
     (   atomic_list_concat([Before, After], Old, Source)
     ->  setup_call_cleanup(open(Path, write, Out),

@@ -16,7 +16,7 @@ A setting is setting(How, LowerIs, Options, Harness). How is `directive` or `loa
 :- use_module(terms).
 
 % What the pack accepts.
-pack_defaults([scope(both), on_cycle('fail,error')]).
+pack_defaults([scope(both), on_cycle('fail,error,warn')]).
 
 %!  settings(+Options, -Settings) is det.
 %
