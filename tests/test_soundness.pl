@@ -50,4 +50,11 @@ test(cases, [forall(( program(Name), member(Options, [[], [audit(true)]]) )), Li
     findall(Line, actual_line(Name, Line), Lines),
     assertion(current_prolog_flag(occurs_check, false)).
 
+test(global_scope, [forall(program(Name)), cleanup(set_prolog_flag(occurs_check, false)), Lines == Expected]) :-
+    create_prolog_flag(safe_unify_choices, fast, []),
+    load_case(Name, [scope(global)]),
+    assertion(current_prolog_flag(occurs_check, true)),
+    expected_lines(Name, Expected),
+    findall(Line, actual_line(Name, Line), Lines).
+
 :- end_tests(soundness).

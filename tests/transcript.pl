@@ -74,14 +74,29 @@ plain_lines([]) --> [].
 
 %!  differences(+Topic, +Title, +Way, -Differences:list) is det.
 %
-%   Runs a case. Way is `pack`, or `flag` for plain Prolog under `occurs_check=true`.
+%   Runs a case. Way is `pack`, `global` for the same with `scope(global)` in each directive, or `flag`
+%   for plain Prolog under `occurs_check=true`.
 
 differences(Topic, Title, Way, Differences) :-
-    once(case(Topic, Title, Steps)),
+    once(case(Topic, Title, Written)),
+    maplist(scoped_step(Way), Written, Steps),
     in_temporary_directory(Directory, play(Steps, Way, Directory, Status, Output)),
     atomic_list_concat(Replies, '\n<end of reply>\n', Output),
     findall(Query-Expected, member(query(Query, Expected), Steps), Queries),
     compare_replies(Queries, Replies, Status, Differences).
+
+scoped_step(global, file(Name, Lines), Step) =>
+    maplist(global_line, Lines, Global),
+    Step = file(Name, Global).
+scoped_step(_, Written, Step) =>
+    Step = Written.
+
+global_line(":- sound_unification.", Global) =>
+    Global = ":- sound_unification([scope(global)]).".
+global_line(Line, Global), string_concat(":- sound_unification([", Rest, Line) =>
+    string_concat(":- sound_unification([scope(global), ", Rest, Global).
+global_line(Line, Global) =>
+    Global = Line.
 
 play(Steps, Way, Directory, Status, Output) :-
     directory_file_path(Directory, '.steps', File),

@@ -26,6 +26,10 @@ play :-
 
 prepare(pack) :-
     use_module(user:library(safe_unify)).
+prepare(global) :-
+    prepare(pack),
+    create_prolog_flag(safe_unify_choices, fast, []),
+    set_prolog_flag(occurs_check, true).
 prepare(flag) :-
     set_prolog_flag(occurs_check, true),
     assertz(user:sound_unification),
@@ -185,11 +189,11 @@ swipl(Arguments) :-
 
 %!  has_version(+Indicator) is semidet.
 %
-%   Generated code that has not been withdrawn stands for Name/Arity. Always true without the pack.
+%   Generated code that has not been withdrawn stands for Name/Arity. Only the way `pack` asks.
 
 has_version(Name/Arity) :-
     functor(Head, Name, Arity),
-    (   way(flag)
+    (   \+ way(pack)
     ->  true
     ;   clause(safe_unify_generated:generated(Head, _, _, _), true)
     ->  true

@@ -125,10 +125,6 @@ safe_unify_sound_files:expected_call(Module:Head, Instances) :-
                       error(Formal, Where),
                       report_failure(Module:Head, error(Formal, Where)))).
 
-report_failure(Predicate, Error) :-
-    head_indicator(Predicate, Indicator),
-    print_message(informational, safe_unify(not_generated(Indicator, Error))).
-
 :- multifile safe_unify_generated:definition/4.
 
 safe_unify_generated:definition(flagged(gate(Role, Session, Variant)), Goal, Own, Definition) :-

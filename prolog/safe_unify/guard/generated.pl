@@ -8,6 +8,7 @@
             as_written_goal/3,          % +Goal, +Context, -Body
             retire_generated/1,         % +Kept
             reclaim_generated/0,
+            report_failure/2,           % +Predicate, +Error
             generated/4,                % ?Head, ?Module, ?Kind, ?Name
             stands_for/3,               % ?Name, ?Module, ?Head
             optimised_file/1            % ?File
@@ -222,10 +223,7 @@ build(Name, Kind, Ticket) :-
               ->  install(Definition, Module:Head, Generated, Ticket)
               ),
               Error,
-              ( head_indicator(Module:Head, Indicator),
-                print_message(informational, safe_unify(not_generated(Indicator, Error))),
-                fail
-              ))
+              ( report_failure(Module:Head, Error), fail ))
     ->  true
     ;   fallback(Kind, Module:Head, Body),
         install(goal(Body), Module:Head, Generated, Ticket)
@@ -371,8 +369,20 @@ generated_frame(Frame, Seen) :-
         generated_frame(Parent, Seen)
     ).
 
+%!  report_failure(+Predicate, +Error) is det.
+%
+%   Says that no code could be made for Predicate, unless it has been said of any.
+
+report_failure(Predicate, Error) :-
+    (   flag(safe_unify_failures, 0, 1)
+    ->  head_indicator(Predicate, Indicator),
+        print_message(informational, safe_unify(not_generated(Indicator, Error)))
+    ;   true
+    ).
+
 :- multifile prolog:message//1.
 
 prolog:message(safe_unify(not_generated(Indicator, Error))) -->
     [ 'safe_unify: ~q runs as written, under the flag, as no code could be made for it:'-[Indicator], nl ],
-    prolog:translate_message(Error).
+    prolog:translate_message(Error),
+    [ nl, 'This costs only time, and is not reported for other predicates.' ].
