@@ -42,12 +42,33 @@ compile_chr(IsSound, call(Wrapped), File, Rules, Program) :-
     (   ( Flag \== false ; call(IsSound, File) )
     ->  findall(Rule, ( member(Rule, Rules), \+ is_debug_option(Rule) ), [Header|Others]),
         functor(Wrapped, Closure, _),
-        Compile =.. [Closure, File, [Header, (:- chr_option(debug, off))|Others], Program],
+        Compile =.. [Closure, File, [Header, (:- chr_option(debug, off))|Others], Compiled],
         setup_call_cleanup(set_prolog_flag(occurs_check, false),
                            once(Compile),
-                           set_prolog_flag(occurs_check, Flag))
+                           set_prolog_flag(occurs_check, Flag)),
+        overwriting(Compiled, Program)
     ;   call(Wrapped)
     ).
+
+% A store is a doubly linked list. On an unbound argument setarg/3 is a unification, which the check
+% would refuse, so the link of a suspension is bound first.
+overwriting(setarg(Position, Term, Value), Code), integer(Position), var(Term), var(Value) =>
+    Code = ( ( compound(Term), compound_name_arity(Term, suspension, _) -> setarg(Position, Term, []) ; true ),
+             setarg(Position, Term, Value)
+           ).
+overwriting(Module:Part, Code) =>
+    Code = Module:Own,
+    overwriting(Part, Own).
+overwriting((Head :- Body), Code) =>
+    Code = (Head :- Own),
+    overwriting(Body, Own).
+overwriting(Pair, Code), compound(Pair), compound_name_arguments(Pair, Name, [Left, Right]),
+        memberchk(Name, ['[|]', ',', ;, ->, *->]) =>
+    compound_name_arguments(Code, Name, [First, Second]),
+    overwriting(Left, First),
+    overwriting(Right, Second).
+overwriting(Other, Code) =>
+    Code = Other.
 
 is_debug_option((:- chr_option(debug, _))).
 is_debug_option(option(debug, _)).

@@ -8,6 +8,7 @@ holds(in_a_cleanup_handler) :- call_cleanup(true, ( keeps(has(2, [1, 2, 2])), Ke
 holds(between_answers) :- flag(Before), forall(has(_, [1, 2, 3]), flag(Before)).
 holds(ball_after_an_answer) :- keeps(( has(_, [1, 2]), throw(out) )).
 holds(time_limit) :- keeps(call_with_time_limit(0.02, spin(_))).
+holds(inference_limits) :- forall(between(1, 150, Limit), keeps(call_with_inference_limit(walk(5, _), Limit, _))).
 holds(depth_limits) :- forall(between(1, 12, Limit), keeps(call_with_depth_limit(walk(5, _), Limit, _))).
 holds(stack_overflow) :- thread_create(keeps(grow(_)), Id, [stack_limit(1_000_000)]), thread_join(Id).
 holds(engine) :- engine_create(X, has(X, [1, 2]), Engine), keeps(engine_next(Engine, _)), keeps(engine_destroy(Engine)).

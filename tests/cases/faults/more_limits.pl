@@ -13,6 +13,8 @@ tabled(N) :- nat(N).
 apply_to(Goal, X) :- call(Goal, X).
 app([], L, L).
 app([H|T], L, [H|R]) :- app(T, L, R).
+prove(true) :- !.
+prove(Goal) :- clause(Goal, Body), prove(Body).
 depths(Goal, Results) :-
     findall(Limit-Depths, ( between(1, 8, Limit), findall(D, call_with_depth_limit(Goal, Limit, D), Depths) ), Results).
 as_flag(static, Rs) :- depths(nat(s(s(s(0)))), Rs).
@@ -20,6 +22,7 @@ as_flag(enumerating, Rs) :- depths(nat(_), Rs).
 as_flag(dynamic, Rs) :- depths(rule(_), Rs).
 as_flag(closure, Rs) :- depths(apply_to(nat, s(0)), Rs).
 as_flag(lists, Rs) :- depths(app(_, _, [a, b]), Rs).
+as_flag(interpreter, Rs) :- depths(prove(rule(s(s(0)))), Rs).
 as_flag(deterministic_inferences, R) :- call_with_inference_limit(app([a, b], [], _), 1000, R).
 as_flag(open_inferences, R) :- call_with_inference_limit(nat(_), 1000, R).
 as_flag(endless_inferences, R) :- call_with_inference_limit(( nat(N), N == none ), 1000, R).
