@@ -32,8 +32,9 @@ const TRIAL: u32 = 32;
 const MAX_USELESS: u32 = 8;
 /// A gate that cannot be removed is tried again after this many calls.
 const REST: u32 = 8192;
-/// The time between redos is taken over this many.
+/// The time of a redo is taken over this many. It repays a switch if it takes so many times as long.
 const REDOS: u32 = 64;
+const LONG_REDO: u32 = 4;
 
 /// What to do with a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,9 +56,20 @@ pub enum Choice {
 struct Sample {
     calls: u32,
     time: Duration,
+    /// These do not count: code was made during them, say, or the thread was put off its core.
+    longest: [Duration; 3],
 }
 
 impl Sample {
+    fn add(&mut self, mut time: Duration) {
+        for longest in &mut self.longest {
+            if time > *longest {
+                std::mem::swap(longest, &mut time);
+            }
+        }
+        self.time += time;
+    }
+
     fn mean(self) -> Duration {
         self.time / self.calls.max(1)
     }
@@ -82,14 +94,17 @@ pub struct CallAccount {
     coin: u32,
     useless: u32,
     resting: u32,
-    redos: Rate,
-    /// Redos come too fast to switch the flag for each.
+    /// The redos of this batch that have led to an answer, and when the last one began.
+    redos: Sample,
+    resumed: Option<Instant>,
+    /// Redos are too short to switch the flag for each.
     is_generating: bool,
 }
 
 impl CallAccount {
     /// Chooses for one call. If the caller has the flag off, it is the plain way that switches.
     pub fn choose(&mut self, flag_on: bool, now: impl FnOnce() -> Instant) -> Choice {
+        self.resumed = None;
         if self.resting > 0 {
             self.resting -= 1;
             return Choice::Plain;
@@ -140,6 +155,7 @@ impl CallAccount {
         for sample in [&mut self.fast, &mut self.plain] {
             if sample.calls > 4 * TRIAL {
                 (sample.calls, sample.time) = (2 * TRIAL, sample.mean() * 2 * TRIAL);
+                sample.longest = Default::default();
             }
         }
     }
@@ -196,19 +212,31 @@ impl CallAccount {
     }
 
     /// Whether the flag should be switched off again for a redo.
-    pub fn resumes(&mut self, now: impl FnOnce() -> Instant) -> bool {
-        if let Some(is_fast) = self.redos.count(REDOS, SWITCH * REDOS * 4, now) {
-            self.is_generating = is_fast;
-            self.useless += u32::from(is_fast);
-        }
+    pub fn resumes(&mut self, now: Instant) -> bool {
+        self.resumed = Some(now);
         !self.is_generating
+    }
+
+    /// Records an answer of the fast way that leaves a choice point.
+    pub fn answered(&mut self, now: impl FnOnce() -> Instant) {
+        let Some(since) = self.resumed.take() else {
+            return;
+        };
+        self.redos.calls += 1;
+        self.redos.add(now() - since);
+        if self.redos.calls == REDOS {
+            let is_short = std::mem::take(&mut self.redos).mean() < SWITCH * LONG_REDO;
+            // Only a batch that had the flag on shows that the checks cost little.
+            self.useless += 4 * u32::from(is_short && self.is_generating);
+            self.is_generating = is_short;
+        }
     }
 
     /// Records the time of the fast way, up to an answer or to failure.
     pub fn ran(&mut self, time: Duration) {
         self.earn(time / SHARE_OF_CALL);
         if self.is_on_trial {
-            self.fast.time += time;
+            self.fast.add(time);
         }
         // The plain way of a call that walks its large arguments could take very long.
         if self.is_long(time) || self.test > LARGE_TEST && time >= self.test * SHARE_OF_CALL {
@@ -219,7 +247,7 @@ impl CallAccount {
     /// Records the time of the plain way, up to an answer or to failure.
     pub fn probed(&mut self, time: Duration) {
         self.earn(time / SHARE_OF_CALL);
-        self.plain.time += time;
+        self.plain.add(time);
         if self.is_long(time / self.probes.max(1)) {
             self.win();
         }
@@ -283,16 +311,15 @@ pub struct Rate {
 }
 
 impl Rate {
-    /// Counts an event. After each `batch` of them, returns whether it took less than `time`.
-    fn count(&mut self, batch: u32, time: Duration, now: impl FnOnce() -> Instant) -> Option<bool> {
-        self.events = (self.events + 1) % batch;
-        let now = (self.events == 0).then(now)?;
-        Some(now - self.since.replace(now)? < time)
-    }
-
     /// Counts a call of a wrapper that only leads to gates. Returns whether they come too fast.
     pub fn is_busy(&mut self, now: impl FnOnce() -> Instant) -> bool {
-        self.count(BUSY_CALLS, BUSY_TIME, now) == Some(true)
+        self.events = (self.events + 1) % BUSY_CALLS;
+        self.events == 0 && {
+            let now = now();
+            self.since
+                .replace(now)
+                .is_some_and(|then| now - then < BUSY_TIME)
+        }
     }
 }
 
@@ -364,6 +391,25 @@ mod tests {
         let long = times(100, (0, 10_000_000, 10_000_000));
         let spent = simulate(long.chain(times(100_000, (1_000_000, 1000, 1000))));
         assert!(spent < (1_000_000_000 + 100_000_000) * 4 / 3);
+    }
+
+    #[test]
+    fn one_slow_probe_does_not_keep_a_gate() {
+        let calls = (0..100_000).map(|n| (0, 1000, if n < 40 { 2_000_000 } else { 1200 }));
+        assert!(simulate(calls) < 100_000 * 1350);
+    }
+
+    #[test]
+    fn a_generator_keeps_its_gate_only_if_its_redos_are_long() {
+        let retires = |redo: u64| {
+            let (mut account, start) = (CallAccount::default(), Instant::now());
+            for _ in 0..1000 {
+                account.resumes(start);
+                account.answered(|| start + Duration::from_nanos(redo));
+            }
+            account.choose(true, || start) == Choice::Retire
+        };
+        assert!(retires(500) && !retires(20_000));
     }
 
     #[test]

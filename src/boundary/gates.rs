@@ -205,10 +205,16 @@ unsafe fn is_busy(args: term_t) -> PrologResult<()> {
 /// `core_resumes(+Gate)`: the flag may be switched off again for a redo of this gate's fast way.
 unsafe fn resumes(args: term_t) -> PrologResult<()> {
     let gate = number(args)?;
-    let pays = || with_account(gate, |account| account.resumes(Instant::now));
+    let pays = || with_account(gate, |account| account.resumes(Instant::now()));
     let resumes =
         gate >= FIRST_LIVE.load(SeqCst) && dictated().map_or_else(pays, |c| c == Choice::Fast);
     resumes.then_some(()).ok_or(PrologError::Failure)
+}
+
+/// `core_answered(+Gate)`: the fast way has given an answer, and may give more.
+unsafe fn answered(args: term_t) -> PrologResult<()> {
+    with_account(number(args)?, |account| account.answered(Instant::now));
+    Ok(())
 }
 
 /// `core_is_linear(+Goal)`: Goal is small, has no attributes, and no variable repeats in it.
@@ -314,6 +320,7 @@ pub(super) fn register() -> bool {
         "core_choose"/4: choose,
         "core_weigh"/5: weigh,
         "core_resumes"/1: resumes,
+        "core_answered"/1: answered,
         "core_is_busy"/1: is_busy,
         "core_is_linear"/1: is_linear,
     }) && register_core_new_gate_in_module(MODULE)

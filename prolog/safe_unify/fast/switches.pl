@@ -35,7 +35,7 @@ visit(Gate, Mode, Goal) :-
     set_prolog_flag(occurs_check, Mode),
     (   After == Before
     ->  !
-    ;   (   true
+    ;   (   core_answered(Gate)
         ;   core_resumes(Gate),
             set_prolog_flag(occurs_check, false),
             fail
