@@ -52,6 +52,13 @@ test(a_directive_is_a_witness) :-
     assertion(mentions(Output, "its own goals (1 site)")),
     assertion(mentions(Output, "witness: ?- last([g(A)], B), same(A, B).")).
 
+% The unknown goal can call hook/2 with anything, but only its last unification runs a check.
+test(reached_by_an_unknown_goal, Lines == [2, 5]) :-
+    check(['p.pl'-":- module(p, [go/0]).\ngo :- plugin(hook).\nhook(X, Y) :- atom(a), X = a,\n\c
+                   Z = f(Y),\nY = g(Z, Y) ; true."],
+          "--all p.pl", 0, Output),
+    shown_lines(Output, Lines).
+
 test(long_reports_are_cut, Lines == [1, 2, 3]) :-
     with_output_to(string(Text), forall(between(1, 50, N), format("p~d(X, X).~n", [N]))),
     check(['p.pl'-Text], "--no-explain p.pl", 0, Output),

@@ -37,7 +37,7 @@ site_kind(Site, Kind) :-
     ->  Kind = witnessed
     ;   get_dict(witness_kind, Site, plain)
     ->  Kind = own_sharing
-    ;   ( get_dict(shared_by, Site, caller) ; get_dict(witness_kind, Site, misuse) )
+    ;   get_dict(shared_by, Site, caller)
     ->  Kind = callers_sharing
     ;   ( Reason = may_share(_) ; Reason = in_callee(_) )
     ->  Kind = own_sharing
@@ -85,7 +85,10 @@ cause(Kind, Site, Index, Cause) :-
     ).
 
 site_rank(Site, Rank) :-
-    (   get_dict(witness, Site, _)
+    (   get_dict(witness_kind, Site, misuse),
+        \+ get_dict(shared_by, Site, caller)
+    ->  Rank = 3
+    ;   get_dict(witness, Site, _)
     ->  Rank = 0
     ;   get_dict(verdict, Site, kept(after_unknown_goal(_)))
     ->  Rank = 2

@@ -8,7 +8,8 @@
 :- use_module(library(assoc), [gen_assoc/3, get_assoc/3, list_to_assoc/2]).
 :- use_module(library(lists), [append/3, member/2, subtract/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, map_list_to_pairs/3]).
-:- use_module('../source/source_imports', [module_interface/3]).
+:- use_module(library(ugraphs), [reachable/3, vertices_edges_to_ugraph/3]).
+:- use_module('../source/source_imports', [is_own_module/2, module_interface/3]).
 :- use_module('../source/source_program', [program_clause/4, program_unit/3, written_name/2]).
 :- use_module(report, [site_counts/2]).
 :- use_module(sites, [read_files/3]).
@@ -67,7 +68,8 @@ file_programs(Files, Options, Programs) :-
         ->  Whole = Draft
         ;   read_files(Roots, Options, Whole)
         ),
-        (   has_clash(Whole, Roots, Options)
+        (   Roots \== [],
+            ( \+ program_unit(Whole, user, _) ; has_clash(Whole, Roots, Options) )
         ->  apart(Whole, Roots, Options, Read)
         ;   Read = [Whole]
         ),
@@ -105,12 +107,35 @@ has_clash(Program, Roots, _) :-
             Found),
     sort(Found, [_, _|_]).
 
-% The modules stay together if they can. Each other file is a program with what it loads.
+% Modules stay together if one loads the other. Each other file is a program with what it loads.
 apart(Whole, Roots, Options, Programs) :-
     partition(joins_the_modules(Whole), Roots, Modules, Others),
+    connected(Whole, Modules, Connected),
     findall([File], member(File, Others), Singles),
-    exclude(==([]), [Modules|Singles], Groups),
-    maplist(read_group(Options), Groups, Programs).
+    append(Connected, Singles, Groups),
+    (   Groups == [Roots]
+    ->  Programs = [Whole]
+    ;   maplist(read_group(Options), Groups, Programs)
+    ).
+
+connected(Whole, Files, Groups) :-
+    findall(Edge,
+            ( program_unit(Whole, Module, Unit),
+              Module \== user,
+              member(loaded(Spec, To, module, _), Unit.items),
+              is_own_module(Spec, To),
+              From = Unit.file,
+              member(Edge, [From-To, To-From])
+            ),
+            Edges),
+    vertices_edges_to_ugraph(Files, Edges, Graph),
+    components(Files, Graph, Groups).
+
+components([], _, []).
+components([File|Files], Graph, [[File|Joined]|Groups]) :-
+    reachable(File, Graph, Reached),
+    partition(is_in(Reached), Files, Joined, Others),
+    components(Others, Graph, Groups).
 
 joins_the_modules(Whole, File) :-
     module_interface(File, File, _),

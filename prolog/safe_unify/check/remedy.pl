@@ -7,7 +7,7 @@
 :- use_module(library(lists), [member/2, nth1/3, reverse/2]).
 :- use_module('../source/source_program', [program_unit/3]).
 :- use_module(budget, [has_time/1, note_exhausted/2]).
-:- use_module(sites, [merge_verdicts/3, program_verdicts/5]).
+:- use_module(sites, [merge_verdicts/3, program_verdicts/5, reported_keys/2]).
 
 /** <module> Entries that would remove a kept check
 
@@ -80,7 +80,8 @@ removes(advisor(Program, Mode, Plans, Allowed, Budget), Module-At, Head) :-
         has_time(Budget),
         Left is Runs - 1,
         nb_setarg(1, Allowed, Left),
-        program_verdicts(Program, [Module:Head], Mode, [], All),
+        reported_keys(Program, Keys),
+        program_verdicts(Program, [Module:Head], Mode, Keys, All),
         merge_verdicts(report, All, Verdicts),
         forall(member(Site-(safe(_)-_), Verdicts),
                trie_insert(Plans, safe(Module:Head, Site), true)),

@@ -104,7 +104,8 @@ mark_callers_sharing(Program, Entries, Declared, Mode, Sites0, Sites) :-
     (   Polite \== Entries,
         member(Site, Sites0),
         get_dict(verdict, Site, kept(_))
-    ->  program_verdicts(Program, Polite, Mode, [], All),
+    ->  reported_keys(Program, Keys),
+        program_verdicts(Program, Polite, Mode, Keys, All),
         merge_verdicts(report, All, Verdicts),
         findall(At-_{shared_by:caller}, member(At-(safe(_)-_), Verdicts), Marks),
         add_findings(Marks, Sites0, Sites)

@@ -226,7 +226,7 @@ reason_words(in_callee(Callee), '~q needs a check when called like this', [Shown
 reason_words(unknown_goal(Callee), 'what ~q unifies is not known, so it runs with the flag on',
              [Shown]) :-
     shown_predicate(Callee, Shown).
-reason_words(after_unknown_goal(Callee), 'it follows ~q, which may have left goals to wake',
+reason_words(after_unknown_goal(Callee), 'it depends on ~q, whose work is not known',
              [Shown]) :-
     shown_predicate(Callee, Shown).
 reason_words(budget(Which), 'the analysis ran out of its budget for ~q', [Which]).
@@ -241,6 +241,8 @@ subject(Names0, Subject) :-
     ->  Subject = 'a variable'
     ;   Names = [Name]
     ->  format(atom(Subject), 'a variable in ~w', [Name])
+    ;   Names = [A, B, C, _, _|_]
+    ->  format(atom(Subject), 'a variable in ~w, ~w, ~w or others', [A, B, C])
     ;   once(append(Others, [Last], Names)),
         atomic_list_concat(Others, ', ', Start),
         format(atom(Subject), 'a variable in ~w or ~w', [Start, Last])

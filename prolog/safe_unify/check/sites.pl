@@ -16,15 +16,15 @@
             raise_first_error/1         % +Program
           ]).
 :- set_module(base(system)).
-:- use_module(library(apply), [convlist/3, exclude/3, foldl/4, maplist/2, maplist/3]).
+:- use_module(library(apply), [convlist/3, exclude/3, foldl/4, include/3, maplist/2, maplist/3]).
 :- use_module(library(assoc), [gen_assoc/3, get_assoc/3, list_to_assoc/2]).
 :- use_module(library(error)).
-:- use_module(library(lists), [append/2, append/3, member/2, nth0/3]).
+:- use_module(library(lists), [append/2, append/3, last/2, member/2, nth0/3]).
 :- use_module(library(option), [option/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_values/2]).
 :- use_module('../guard/options', [must_be_sound_options/1]).
 :- use_module('../fast/planner', [program_sites/5]).
-:- use_module('../source/source_clauses', [path_span/4]).
+:- use_module('../source/source_clauses', [head_key/2, path_span/4]).
 :- use_module('../source/source_messages', []).
 :- use_module('../source/source_program').
 :- use_module('../source/source_text').
@@ -308,7 +308,8 @@ reasons(export, [may_share, always_cyclic, in_callee]).
 located_sites(Program, Entries, Mode, Sites) :-
     reported_keys(Program, Keys),
     program_verdicts(Program, Entries, Mode, Keys, All),
-    merge_verdicts(report, All, Verdicts),
+    merge_verdicts(report, All, Merged),
+    with_proofs_for_any_call(Program, Mode, Keys, Merged, Verdicts),
     findall(File-Lines,
             ( reported_unit(Program, Unit),
               member(encodings(File, Encodings), Unit.items),
@@ -321,6 +322,30 @@ located_sites(Program, Entries, Mode, Sites) :-
     convlist(locate(Program, Texts), Verdicts, Keyed),
     keysort(Keyed, Sorted),
     pairs_values(Sorted, Sites).
+
+% The planner does not look into a predicate that an unknown goal may call. A sound load then runs
+% the code for any call of it, which has its own proofs.
+with_proofs_for_any_call(Program, Mode, Keys, Verdicts0, Verdicts) :-
+    (   memberchk(_-(kept(after_unknown_goal(_))-_), Verdicts0)
+    ->  findall(Entry, ( member(Module:Key, Keys), any_entry(Module, Key, Entry) ), Entries),
+        program_verdicts(Program, Entries, Mode, [], All),
+        include(is_analysed, All, Analysed),
+        merge_verdicts(report, Analysed, General),
+        list_to_assoc(General, Proofs),
+        maplist(with_proof(Proofs), Verdicts0, Verdicts)
+    ;   Verdicts = Verdicts0
+    ).
+
+is_analysed(at(Module:Key, _, _)-(_-Chain)) :-
+    last(Chain, Module:Call),
+    head_key(Call, Key).
+
+with_proof(Proofs, At-(Verdict0-Chain), At-(Verdict-Chain)) :-
+    (   Verdict0 = kept(after_unknown_goal(_)),
+        get_assoc(At, Proofs, safe(Proof)-_)
+    ->  Verdict = safe(Proof)
+    ;   Verdict = Verdict0
+    ).
 
 locate(Program, Texts, At-(Verdict0-Chain0), (Rank-Order-From-Path)-Site) :-
     At = at(Module:Key, Number, Path),

@@ -104,7 +104,7 @@ offset_location(Lines, FromLine, Offset, Line, Column) :-
     ->  offset_location(Lines, Next, Offset, Line, Column)
     ;   Line = FromLine,
         arg(Line, Lines, Start-_),
-        Column is Offset - Start + 1
+        Column is max(1, Offset - Start + 1)
     ).
 
 %!  line_text(+Lines, +Line, -Text:string) is det.
@@ -128,8 +128,9 @@ text_place(File, Lines, FromLine, From, To, Place) :-
     ( line_text(Lines, Previous, Above) -> true ; Above = "" ),
     Width is To - From,
     string_length(Source, Length),
-    Before is min(Length, Column - 1),
-    Shown is min(Width, Length - Before),
+    % Offsets are not exact in a file that cannot be decoded.
+    Before is max(0, min(Length, Column - 1)),
+    Shown is max(0, min(Width, Length - Before)),
     sub_string(Source, Before, Shown, _, Text),
     Place = site{file:File, line:Line, column:Column, width:Width, source:Source, above:Above,
                  text:Text}.
