@@ -7,6 +7,7 @@
 files([ 'p.pl'-"same(X, X).\ncycle :- same(A, f(A)).\nspin :- repeat, cycle.\n\c
                 stubborn :- catch(spin, _, true), stubborn.\n:- op(700, xfx, ===).\nX === X.",
         'accepted.pl'-"same(X, X). % safe_unify: accept\ncycle :- same(A, f(A)).",
+        'tests.pl'-":- begin_tests(t).\ntest(a, fail) :- member(X, [f(X)]).\n:- end_tests(t).",
         'loading.pl'-":- [p].\n:- [nested].",
         'nested.pl'-":- spin.",
         'script.pl'-":- initialization(main, main).\n\c
@@ -42,6 +43,7 @@ outcome("safe_unify check --run=cycle --write-baseline=b p.pl >/dev/null 2>&1; \
          safe_unify check --run=cycle --deny=fired --baseline=b p.pl", 0, "1 place accepted", "").
 outcome("safe_unify check --run='\\+ cycle, halt(5)' p.pl", 5, "halted with status 5", "fired").
 outcome("safe_unify check --run='\\+ cycle, halt' --deny=fired p.pl", 1, "1 place", "fired").
+outcome("safe_unify check --run=run_tests tests.pl", 0, "1 place, once", "tests.pl:2:").
 outcome("safe_unify check --run=absent p.pl", 2, "ended with an exception", "absent/0").
 outcome("safe_unify check --run=stubborn --time-limit=2 p.pl", 0, "at the time limit", "fired").
 outcome("safe_unify check --run=true --time-limit=2 loading.pl", 0, "at the time limit", "fired").

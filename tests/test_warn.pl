@@ -98,12 +98,6 @@ program(directives, "
     :- \\+ p(A, f(A)).
     :- \\+ member(B, [f(B)]).                        % fires
     main.").
-program(test_blocks, "
-    :- begin_tests(t).
-    test(a, fail) :- atom(a),
-        X = f(X).                                   % fires
-    :- end_tests(t).
-    main :- set_test_options([silent(true)]), with_output_to(string(_), run_tests).").
 program(constant_stack, "
     loop(N, N) :- !.
     loop(I, N) :- J is I+1, ( J mod 2 =:= 0 -> loop(J, N) ; other(J, N) ).

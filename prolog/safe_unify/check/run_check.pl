@@ -23,8 +23,9 @@ The program owns the process, and may end it in any way. None may skip the summa
 goes through halt/1.
 */
 
-%   run(Options, Baseline, Output): the summary is still to be written to the stream Output.
-:- dynamic run/3, ending/1.
+%   run(Options, Baseline, Output, Errors): the summary is still to be written. A test framework
+%   may bind the aliases of these streams to others.
+:- dynamic run/4, ending/1.
 :- public interrupted/1.
 
 %!  check_run(+Files, +GoalText, +Options) is det.
@@ -34,12 +35,13 @@ goes through halt/1.
 check_run(Files, GoalText, Options) :-
     ( option(baseline(File), Options) -> read_baseline(File, Baseline) ; Baseline = none ),
     once(stream_property(Output, alias(user_output))),
+    once(stream_property(Errors, alias(user_error))),
     (   option(format(text), Options, text)
     ->  true
     ;   set_stream(user_error, alias(user_output)),
         set_output(user_error)
     ),
-    assertz(run(Options, Baseline, Output)),
+    assertz(run(Options, Baseline, Output, Errors)),
     before_halt(finish),
     allow_signals_in_loads,
     on_signal(int, _, interrupted),
@@ -48,7 +50,8 @@ check_run(Files, GoalText, Options) :-
     ->  alarm(Seconds, stop(time_limit, 0), _, [remove(true)])
     ;   true
     ),
-    catch(( run_goal(Files, GoalText) -> End = succeeded ; End = failed ), Ball, End = raised(Ball)),
+    catch(( run_goal(Files, GoalText) -> End = succeeded ; End = failed ),
+          Ball, End = raised(Ball)),
     (   End = raised(unwind(halt(Status)))
     ->  halt(Status)
     ;   End = raised(Error)
@@ -79,19 +82,19 @@ stop(Ending, Status) :-
 :- multifile user:message_hook/3.
 
 user:message_hook(safe_unify(fired(Place)), warning, _) :-
-    run(Options, Baseline, _),
+    run(Options, Baseline, Output, Errors),
     (   option(format(text), Options, text),
         accept_by_comments([Place], [Judged]),
         \+ get_dict(accepted, Judged, _),
         \+ is_in_baseline(Baseline, Place)
-    ->  catch(flush_output(user_output), error(_, _), true),
-        format(user_error, "~N", []),
-        print_lines(user_error, safe_unify(fired(Place)))
+    ->  catch(flush_output(Output), error(_, _), true),
+        format(Errors, "~N", []),
+        print_lines(Errors, safe_unify(fired(Place)))
     ;   true
     ).
 
 finish(Given, Status) :-
-    retract(run(Options, Known, Output)),
+    retract(run(Options, Known, Output, _)),
     set_prolog_flag(occurs_check, false),
     ( ending(Ending) -> true ; Ending = halted ),
     fired_places(Found),
@@ -140,7 +143,9 @@ prolog:message(safe_unify(run_summary(Count, Total, Accepted, Ending))) -->
     ending(Ending).
 
 fired_in_all(0, _, 0) --> !, [ ansi(bold, 'No check fired.', []) ].
-fired_in_all(0, _, Accepted) --> !, [ 'No check fired, but at ' ], places(Accepted), [ ' accepted.' ].
+fired_in_all(0, _, Accepted) -->
+    !,
+    [ 'No check fired, but at ' ], places(Accepted), [ ' accepted.' ].
 fired_in_all(Count, Total, Accepted) -->
     [ 'Checks fired at ' ], places(Count),
     ( { Total =:= 1 } -> [ ', once' ] ; [ ', ~D times in all'-[Total] ] ),

@@ -102,8 +102,9 @@ report(Site, Left, Right, Frame) :-
     ),
     put_dict(_{terms:Terms, callers:Callers}, Place1, Place),
     (   with_mutex(safe_unify_fired,
-                   ( \+ is_reported(Site), assertz(is_reported(Site)), assertz(fired(Site, Place)) ))
-    ->  print_message(warning, safe_unify(fired(Place)))
+                   ( \+ is_reported(Site), assertz(is_reported(Site)) ))
+    ->  assertz(fired(Site, Place)),
+        print_message(warning, safe_unify(fired(Place)))
     ;   true
     ).
 

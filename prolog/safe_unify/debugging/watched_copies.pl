@@ -252,7 +252,8 @@ sides([Left-Right|Pairs], (Left, Lefts), (Right, Rights)) :-
 
 % Goals are the linear unifications and then Checks, whose open end is Later.
 linear_opening([], _, _, _, Checks, Checks, Last, Last).
-linear_opening([Goal|Opening], From, Head, Seen0, [Argument = Linear|Goals], Checks, Later0, Last) :-
+linear_opening([Goal|Opening], From, Head, Seen0, [Argument = Linear|Goals],
+               Checks, Later0, Last) :-
     head_unification(Goal, Head, Argument, Term),
     linear_term(Term, Linear, Seen0-Pairs, Seen-[]),
     (   Pairs == []

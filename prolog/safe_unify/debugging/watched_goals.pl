@@ -252,7 +252,8 @@ declare_calls :-
              functor(Plain, Name, Arity),
              volatile(Name/Arity),
              retractall(Plain),
-             assertz((Qualified => atom(Module) -> Plain ; learn(Module:Closure, Site, Outer, Extra))),
+             Otherwise = learn(Module:Closure, Site, Outer, Extra),
+             assertz((Qualified => atom(Module) -> Plain ; Otherwise)),
              assertz((Plain => learn(Closure, Site, Module, Extra)))
            )).
 

@@ -4,26 +4,24 @@
           ]).
 :- set_module(base(system)).
 :- use_module(library(apply)).
-:- use_module(library(assoc), [gen_assoc/3, get_assoc/3, list_to_assoc/2]).
+:- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
 :- use_module(library(error), [must_be/2]).
 :- use_module(library(lists), [append/2, append/3, member/2]).
 :- use_module(library(occurs), [sub_term/2]).
-:- use_module(library(pairs), [group_pairs_by_key/2]).
 :- use_module(library(prolog_code), [comma_list/2]).
-:- use_module(export_goals, [is_undefined/2, sound_clause//3]).
+:- use_module(export_goals, [sound_clause//3]).
 :- use_module(export_messages, []).
+:- use_module(export_notices).
 :- use_module(export_plan, [export_plan/4]).
 :- use_module(export_support).
-:- use_module(goal_walk, [term_references/4]).
-:- use_module(iso_text).
+:- use_module(iso_text, [is_iso_text/4]).
 :- use_module(iso_writer).
 :- use_module(one_module, [one_module/3]).
-:- use_module('../debugging/excerpts', [printable/2, query_text/2]).
 :- use_module('../check/sites', [cycle_mode/3, raise_first_error/1, read_program/3]).
 :- use_module('../source/source_clauses', [rule_head/2, head_key/2, path_span/4]).
 :- use_module('../source/source_imports', [load_directive/4]).
 :- use_module('../source/source_program',
-              [defines/2, open_key/3, program_unit/3, written_head/3, written_name/2]).
+              [open_key/3, program_unit/3, written_head/3, written_name/2]).
 :- use_module('../source/source_reader', [directive_goal/2]).
 :- use_module('../source/source_text').
 
@@ -115,34 +113,6 @@ program_text(Read, Options, Text) :-
     preamble(Context, Body, Preamble),
     atomics_to_string([Preamble, "\n", Body, "\n"], Text),
     warn_of_needs(Program, Prefix, Notes, Copies).
-
-warn_of_needs(Program, Prefix, Notes, Copies) :-
-    findall(Kind-Key,
-            ( (   ( member(written(Term), Notes) ; member(closure(Term), Notes) )
-              ;   member(copy(_, Clauses), Copies), member(Term, Clauses)
-              ),
-              need(Program, Prefix, Term, Kind, Key)
-            ),
-            Pairs),
-    sort(Pairs, Sorted),
-    group_pairs_by_key(Sorted, Groups),
-    forall(member(Kind-Keys, Groups), print_message(warning, safe_unify(export_needs(Kind, Keys)))).
-
-need(Program, Prefix, Term, Kind, Key) :-
-    (   ( Term = (_ => _) ; Term = ?=>(_, _) ),
-        Kind-Key = not_iso-(=>)/2
-    ;   ( Term = ?=>(Head, Body) -> Plain = (Head :- Body) ; Plain = Term ),
-        term_references(Program, Program.module, Plain, References),
-        member(call-(Module:Key), References),
-        \+ defines(Program, Key),
-        \+ is_iso_builtin(Key),
-        Key = Name/_,
-        \+ sub_atom(Name, 0, _, _, Prefix),
-        (   is_undefined(Program, Module:Key), Name \== module
-        ->  Kind = undefined
-        ;   Kind = not_iso
-        )
-    ).
 
 section(Pieces, Section) :-
     atomics_to_string(Pieces, Text),
@@ -262,10 +232,6 @@ action_pieces(declare(Goals), Layout, _, reading(Operators, _), [Layout, Text]) 
 action_pieces(write(Clause, Names), Layout, Written, reading(Operators, _), [Layout, Text]) :-
     ( is_ascii(Written) -> Alphabet = ascii ; Alphabet = unicode ),
     clause_text(Clause, Names, syntax(Operators, Alphabet), Text).
-
-is_ascii(Text) :-
-    string_codes(Text, Codes),
-    \+ ( member(Code, Codes), Code > 127 ).
 
 syntax_effect(op(Priority, Type, Written), reading(Operators0, Quotes), Reading) =>
     strip_module(Written, _, Plain),
@@ -475,50 +441,3 @@ definition_text(Syntax, Definition, Text) :-
     ),
     findall(Part, ( member(Each, Clauses), clause_text(Each, [], Syntax, Part) ), Parts),
     atomic_list_concat(["\n", Comment|Parts], "\n", Text).
-
-preamble(Context, Body, Preamble) :-
-    Program = Context.program,
-    memberchk(Program.file-(Whole-Lines), Context.sources),
-    findall(Line, preamble_line(Context, Whole-Lines, Line), Comments),
-    atomic_list_concat(Comments, "\n", Header),
-    (   is_ascii(Body)
-    ->  string_concat(Header, "\n", Preamble)
-    ;   string_concat(Header, "\n:- encoding(utf8).\n", Preamble)
-    ).
-
-preamble_line(_, Whole-Lines, Line) :-
-    sub_string(Whole, 0, _, _, "#!"),
-    line_text(Lines, 1, Line).
-preamble_line(Context, _, Line) :-
-    file_base_name(Context.program.file, Base),
-    comment("Exported by safe_unify from ~w. It needs no occurs_check flag.", [Base], Line).
-preamble_line(Context, _, Line) :-
-    (   Context.heads \== []
-    ->  (   Line = "% It is sound for these calls only:"
-        ;   member(Head, Context.heads),
-            query_text(Head, Entry),
-            comment("    ~w", [Entry], Line)
-        )
-    ;   Context.program.exports == all
-    ->  Line = "% It is sound for any call of its static predicates."
-    ;   Line = "% It is sound for any call of the static predicates that the source makes public."
-    ).
-preamble_line(Context, _, Line) :-
-    once(( member(term(clause, Term, _), Context.program.items), subsumes_term((_ --> _), Term) )),
-    Line = "% Call a grammar rule directly or by phrase/2: a Prolog's own phrase/3 may be unsound.".
-preamble_line(Context, _, Line) :-
-    findall(Key, gen_assoc((dynamic)-Key, Context.program.declared, _), Keys),
-    Keys \== [],
-    comment("Other code that uses ~q directly must do its own checks, and add no rules.", [Keys],
-            Line).
-
-% The header comes before any declaration of the encoding.
-comment(Format, Arguments, Line) :-
-    format(string(Text), Format, Arguments),
-    printable(Text, Printable),
-    string_codes(Printable, Codes0),
-    maplist(ascii_code, Codes0, Codes),
-    format(string(Line), "% ~s", [Codes]).
-
-ascii_code(Code0, Code) :-
-    ( Code0 > 127 -> Code = 0'? ; Code = Code0 ).

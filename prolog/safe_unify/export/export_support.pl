@@ -14,6 +14,8 @@
 :- use_module('../source/source_text', [source_text/3]).
 
 /** <module> The definitions that an export adds to a program
+
+None may take a name that the program has.
 */
 
 %!  unused_prefix(+Program, -Prefix) is det.

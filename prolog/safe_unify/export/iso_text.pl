@@ -9,8 +9,8 @@
 
 /** <module> What the ISO standard covers
 
-In doubt a text is not ISO: the cost is that its clause is written anew. The property `iso` of
-SWI-Prolog's built-ins is not used, since threads and phrase/2 have it too.
+A doubtful text must never pass: the only cost is that its clause is written anew. The property
+`iso` of SWI-Prolog's built-ins is not used, since threads and phrase/2 have it too.
 */
 
 %!  is_iso_text(+Term, +Positions, +Text, +Operators) is semidet.

@@ -46,7 +46,8 @@ allow_signals_in_loads :-
 load_file(Spec, File, Module, Options, Wrapped) :-
     (   is_system_library(File)
     ->  call(Wrapped)
-    ;   setup_call_cleanup(with_mutex('$load_file', system:'$mt_start_load'(File, Loading, Options)),
+    ;   setup_call_cleanup(with_mutex('$load_file',
+                                      system:'$mt_start_load'(File, Loading, Options)),
                            system:'$mt_do_load'(Loading, Spec, File, Module, Options),
                            system:'$mt_end_load'(Loading))
     ).

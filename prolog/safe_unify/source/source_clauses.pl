@@ -17,7 +17,7 @@
 /** <module> From source terms to the clauses that the analysis reads
 
 Does the expansions that are part of the language (grammar rules, guards, functions on dicts) and
-keeps subterm positions in step. Expansion hooks are other people's code, and are not run.
+keeps subterm positions in step. Expansion hooks are other people's code, and must never run here.
 */
 
 %!  source_clause(+Term, +Positions0, +Module, -Owner, -Clause, -Positions) is det.

@@ -10,7 +10,7 @@
 
 /** <module> Conditions and search paths, without running the file's code
 
-A goal is followed only as long as it does no more than ask about the system and the names of files.
+No goal may run that does more than ask about the system and the names of files.
 */
 
 %!  condition_value(+Goal, +File, +SyntaxModule, -Value) is det.

@@ -13,7 +13,7 @@
 
 /** <module> What a file gets from the modules that it imports
 
-Reads the first directives of a module file, and loads nothing. An interface is a list of
+Reads the first directives of a module file, and must never load it. An interface is a list of
 `op(Priority, Type, Name)` and `Name/Arity-Origin`, where Origin is
 `library(Spec, Name/Arity)` or `local(File, Module, Name/Arity)`.
 */
