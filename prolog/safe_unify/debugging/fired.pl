@@ -194,16 +194,20 @@ original(Indicator, Module:Plain) :-
 call_part(Child, Reference, Part) :-
     (   prolog_frame_attribute(Child, pc, Position),
         clause_call(Reference, Position, Called),
-        original(Called, _:Plain)
+        called_name(Called, Plain)
     ->  aggregate_all(count,
                       ( clause_call(Reference, Earlier, Other),
                         Earlier =< Position,
-                        original(Other, _:Plain)
+                        called_name(Other, Plain)
                       ),
                       Number),
         Part = goal(Plain, Number)
     ;   Part = head
     ).
+
+% An instruction need not show the module of a generated predicate.
+called_name(_:Called, Plain) :-
+    original('$sound':Called, _:Plain).
 
 %!  fired_places(-Places:list(dict)) is det.
 %
