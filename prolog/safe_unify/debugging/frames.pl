@@ -1,5 +1,6 @@
 :- module(safe_unify_frames,
           [ is_own_predicate/1,         % +Indicator
+            is_own_file/1,              % +File
             is_own_frame/1,             % +Frame
             is_own_call/2,              % +Indicator, +Callers
             frame_indicator/2           % +Frame, -Indicator
@@ -20,8 +21,13 @@ It must never take a frame of the program for one of the pack's.
 is_own_predicate(Module:_) :-
     atom(Module),
     sub_atom(Module, 0, _, _, safe_unify_),
-    module_property(safe_unify_frames, file(Own)),
     module_property(Module, file(File)),
+    is_own_file(File).
+
+%!  is_own_file(+File) is semidet.
+
+is_own_file(File) :-
+    module_property(safe_unify_frames, file(Own)),
     file_directory_name(Own, Folder),
     file_directory_name(Folder, Root),
     sub_atom(File, 0, _, _, Root).

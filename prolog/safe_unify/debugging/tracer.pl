@@ -1,10 +1,14 @@
 :- module(safe_unify_tracer, []).
 :- set_module(base(system)).
 :- use_module(frames).
+:- use_module('../host/libraries').
 :- use_module('../host/predicates').
 :- use_module('../host/wrappers').
+:- autoload(coverage, [coverage_event/1]).
+:- autoload(goal_stack, [show_goals_for/2]).
+:- autoload(profiles, [profile_node/3]).
 
-/** <module> The tracer steps over this pack
+/** <module> The tracer, the profiler and coverage step over this pack
 
 A wrapped predicate has two frames: the caller makes one, which becomes the wrapper's, and the
 wrapper makes another to run the clauses. The tracer shows only the second. It must never hide a
@@ -50,3 +54,17 @@ is_called_by_pack(Frame) :-
 
 % It must come before the graphical debugger's clause.
 :- asserta((user:prolog_trace_interception(Port, Frame, _, continue) :- is_hidden(Port, Frame))).
+
+:- multifile user:message_hook/3, safe_unify_load:after_load/0.
+:- dynamic user:message_hook/3.
+
+% The message has gained an argument after SWI-Prolog 9.2.
+user:message_hook(frame(Frame, backtrace, Position), debug, _) :-
+    Position \== chosen,
+    show_goals_for(Frame, frame(Frame, backtrace, Position)).
+user:message_hook(frame(Frame, Choice, backtrace, Position), debug, _) :-
+    Position \== chosen,
+    show_goals_for(Frame, frame(Frame, Choice, backtrace, Position)).
+
+safe_unify_load:after_load :-
+    adapt_tools(profile_node, coverage_event).

@@ -108,7 +108,8 @@ copyable_clauses(Module:Head, Clauses) :-
     \+ ( member(_-Rule, Clauses),
          arg(2, Rule, Body),
          has_goal(Body, Goal),
-         subsumes_term(prolog_current_frame(_), Goal)
+         member(Telling, [prolog_current_frame(_), trace, gtrace]),
+         subsumes_term(Telling, Goal)
        ).
 
 %!  guarded_goal(+Mode, +Goal, -Guarded) is semidet.

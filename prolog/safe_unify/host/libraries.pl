@@ -1,5 +1,6 @@
 :- module(safe_unify_libraries,
           [ adapt_chr/1,                % :IsSound
+            adapt_tools/2,              % :Profile, :Coverage
             hide_marks/1,               % :Unmark
             wrap_loaded/3               % +Predicate, -Wrapped, +Body
           ]).
@@ -15,8 +16,8 @@ They must change nothing for code that is not sound. Tried on 9.0, 9.2 and 10.1.
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- meta_predicate adapt_chr(1), hide_marks(2).
-:- public compile_chr/5, residuals/6.
+:- meta_predicate adapt_chr(1), adapt_tools(3, 1), hide_marks(2).
+:- public compile_chr/5, is_covering/0, residuals/6.
 
 %!  wrap_loaded(+Predicate, -Wrapped, +Body) is det.
 %
@@ -72,6 +73,35 @@ overwriting(Other, Code) =>
 
 is_debug_option((:- chr_option(debug, _))).
 is_debug_option(option(debug, _)).
+
+%!  adapt_tools(:Profile, :Coverage) is det.
+%
+%   Once their libraries are loaded, call(Profile, Wrapped, Predicate, Node) does the work of
+%   profile_procedure_data/2, and call(Coverage, Event) hears of `starting` and `stopped`, and may
+%   refuse `reporting(Clause)`.
+
+adapt_tools(Profile, Coverage) :-
+    forall(member(Library, [prolog_statistics, prolog_profile]),
+           wrap_loaded(Library:profile_procedure_data(Predicate, Node), Wrapped,
+                       call(Profile, Wrapped, Predicate, Node))),
+    forall(( ( current_module(prolog_cover) -> true ; current_module(prolog_coverage) ),
+             coverage_step(Coverage, Head, Wrapped, Body)
+           ),
+           wrap_loaded(system:Head, Wrapped, Body)).
+
+coverage_step(Coverage, Head, Wrapped, ( call(Coverage, starting), Wrapped )) :-
+    member(Head, ['$cov_start', '$cov_start'(_)]).
+coverage_step(Coverage, Head, Wrapped,
+              ( Wrapped, ( safe_unify_libraries:is_covering -> true ; call(Coverage, stopped) ) )) :-
+    member(Head, ['$cov_stop', '$cov_stop'(_)]).
+coverage_step(Coverage, '$cov_data'(Site, _, _), Wrapped,
+              ( Wrapped, arg(1, Site, Clause), call(Coverage, reporting(Clause)) )).
+
+% On 9.0 coverage does not nest.
+is_covering :-
+    head_indicator(Active, system:'$cov_active'/1),
+    is_defined_here(Active),
+    call(Active).
 
 %!  hide_marks(:Unmark) is det.
 %

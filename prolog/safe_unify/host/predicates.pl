@@ -6,6 +6,7 @@
             is_defined_here/1,          % +Predicate
             origin/2,                   % +Predicate, -Origin
             is_autoloadable/1,          % +Predicate
+            is_call_from_c/1,           % ?Indicator
             is_system_library/1,        % +File
             head_indicator/2,           % ?Predicate, ?Indicator
             general_predicate/2,        % +Goal, -Predicate
@@ -89,6 +90,12 @@ may_be_inherited(Module:Head, From) :-
 is_autoloadable(Predicate) :-
     head_indicator(Predicate, Module:Name/Arity),
     '$find_library'(Module, Name, Arity, _, _).
+
+%!  is_call_from_c(?Indicator) is semidet.
+%
+%   A frame of this predicate stands where C code has called Prolog.
+
+is_call_from_c(system:'$c_call_prolog'/0).
 
 %!  is_system_library(+File) is semidet.
 
