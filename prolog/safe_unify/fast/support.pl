@@ -65,6 +65,10 @@ unreached(Mode) :-
     ),
     stop_fast_code.
 
+:- multifile safe_unify_relocation:support_module/1.
+
+safe_unify_relocation:support_module(safe_unify_support).
+
 qualify(Module, Argument, Qualified) :-
     @(qualified(Argument, Qualified), Module).
 

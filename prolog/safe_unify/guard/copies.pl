@@ -135,7 +135,7 @@ guarded_goal(Mode, Module:Goal, Home:Goal) :-
 %   A Link for relocated_goal/4, to the copies of this Kind.
 
 copy_link(Kind, _, Module:Goal, place(_, Context, _), Linked), own_built_in(Goal, Kind, Context, Own),
-        attribute(Module:Goal, imported, From), memberchk(From, [system, '$attvar']) =>
+        attribute(Module:Goal, imported, From), module_property(From, class(system)) =>
     Linked = Own.
 copy_link(Kind, Mode, Goal, place(_, Context, Where), Linked) =>
     guarded_goal(Mode, Goal, Guarded),

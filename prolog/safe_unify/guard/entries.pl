@@ -325,6 +325,10 @@ guard_table(Module:Head, Mode) :-
     Front = front(current_prolog_flag(occurs_check, Mode), Start, safe_unify_entries:run_table(Mode, Start)),
     wrap_worker(Module:Head, Front, safe_unify_entries:work(Mode, Module, Head)).
 
+:- multifile safe_unify_tables:guard_module/1.
+
+safe_unify_tables:guard_module(safe_unify_entries).
+
 run_table(Mode, Start) :-
     as_written(Mode, Start).
 

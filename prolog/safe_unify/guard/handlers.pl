@@ -4,6 +4,7 @@
 :- set_module(base(system)).
 :- use_module('../host/libraries').
 :- use_module('../host/lists').
+:- use_module('../host/predicates').
 :- use_module('../host/wrappers').
 :- use_module(delays, []).
 :- use_module(entries).
@@ -32,7 +33,8 @@ watch_handlers :-
 
 sets_up(system:prolog_listen(_, Handler), Handler).
 sets_up(system:prolog_listen(_, Handler, _), Handler).
-sets_up('$syspreds':on_signal(_, _, Handler), Handler).
+sets_up(Home:on_signal(_, _, Handler), Handler) :-
+    attribute(system:on_signal(_, _, _), imported, Home).
 sets_up(time:alarm(_, Handler, _), Handler).
 sets_up(time:alarm(_, Handler, _, _), Handler).
 sets_up(time:alarm_at(_, Handler, _), Handler).

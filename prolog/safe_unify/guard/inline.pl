@@ -56,7 +56,7 @@ is_new(Term) :-
 
 % The argument of a meta-predicate may run twice, or after goals that stand to its right.
 runs_in_order(Goal) :-
-    nb_current('$term', Clause),
+    prolog_load_context(term, Clause),
     nonvar(Clause),
     clause_body(Clause, Body),
     findall(Place, place(Body, Goal, Place), Places),

@@ -139,7 +139,7 @@ is_administrative(Module:Head) :-
     ;   atom(Name),
         sub_atom(Name, 0, _, _, $),
         attribute(Module:Head, (multifile), 1),
-        Name \== '$table_update'
+        \+ aggregates_answers(Name)
     ;   memberchk(Name, [file_search_path, library_directory]),
         attribute(Module:Head, (multifile), 1)
     ),

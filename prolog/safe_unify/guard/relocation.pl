@@ -164,6 +164,12 @@ relocated_argument(Variables^Goal, Module, Link, Relocated) =>
 relocated_argument(Goal, Module, Link, Relocated) =>
     relocated_goal(Goal, place(Module, Module, argument), Link, Relocated).
 
+%!  support_module(?Module) is semidet.
+%
+%   A hook: only generated code calls the goals of Module.
+
+:- multifile support_module/1.
+
 % The goal only calls these arguments. A part that is no goal would show in its error, and a
 % variable may stand for a part of the control structure.
 follows_arguments(Module:Goal, Positions) :-
@@ -173,7 +179,7 @@ follows_arguments(Module:Goal, Positions) :-
               arg(Position, Goal, Argument),
               is_written_out(Argument),
               once(( attribute(Module:Goal, system, 1)
-                   ; has_goal(Argument, Inner), subsumes_term(safe_unify_support:_, Inner)
+                   ; support_module(Support), has_goal(Argument, Inner), subsumes_term(Support:_, Inner)
                    ))
             ),
             Positions),

@@ -1,5 +1,6 @@
 :- module(safe_unify_tables,
           [ wrap_worker/3,              % +Predicate, +Front, +Worker
+            aggregates_answers/1,       % ?Name
             has_sound_worker/1,         % +Predicate
             unwrap_worker/1             % +Predicate
           ]).
@@ -16,6 +17,18 @@ wrapper that table/1 has made, which only private interfaces show. Tried on 9.0,
 :- set_prolog_flag(generate_debug_info, false).
 
 :- public evaluate_first/1.
+
+%!  guard_module(?Module) is semidet.
+%
+%   A hook: Module has the workers of wrap_worker/3, and the run_table/2 of its fronts.
+
+:- multifile guard_module/1.
+
+%!  aggregates_answers(?Name) is semidet.
+%
+%   table/1 writes a predicate of this Name, which runs the program's own aggregation.
+
+aggregates_answers('$table_update').
 
 %!  wrap_worker(+Predicate, +Front, +Worker) is det.
 %
@@ -35,7 +48,8 @@ wrap_worker(Predicate, front(Test, Module:Start, Otherwise), Worker) :-
 
 has_sound_worker(Predicate) :-
     \+ \+ ( table_start(Predicate, Start),
-            replace_worker(Start, safe_unify_entries:_, _, _)
+            guard_module(Guard),
+            replace_worker(Start, Guard:_, _, _)
           ).
 
 %!  unwrap_worker(+Predicate) is det.
@@ -59,7 +73,8 @@ table_start(Module:Head, Start) :-
     ->  Body = Plain
     ;   Body = Qualified
     ),
-    (   Body = ( _ -> _ ; safe_unify_entries:run_table(_, _:Inner) )
+    (   guard_module(Guard),
+        Body = ( _ -> _ ; Guard:run_table(_, _:Inner) )
     ->  Start = Inner
     ;   Start = Body
     ).
