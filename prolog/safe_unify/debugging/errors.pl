@@ -42,6 +42,7 @@ user:exception(undefined_predicate, Indicator, _) :-
     is_called_by_pack(Frame, 12),
     origin(Module:Head, nowhere),
     \+ is_autoloadable(Module:Head),
+    \+ is_declared_autoload(Module:Head),
     rename_errors,
     fail.
 

@@ -128,8 +128,9 @@ generation(Module, Generation) :-
 %   one in a module whose clauses have changed.
 
 check_stamps(Predicates) :-
-    (   member(_:Head, Predicates),
-        is_stale(_:Head)
+    (   member(Module:Head, Predicates),
+        ( Affected = Module ; nonvar(Module), is_borrower(Affected, Head) ),
+        is_stale(Affected:Head)
     ->  withdraw
     ;   true
     ).
@@ -140,6 +141,11 @@ check_changed_modules :-
     ->  withdraw
     ;   true
     ).
+
+% A module that has its own definition does not care for that of another.
+is_borrower(Module, Head) :-
+    member(Stamp, [borrowed(_), imported(_), nowhere, unsettled]),
+    stamped(Head, Module, Stamp).
 
 is_stale(Module:Head) :-
     stamped(Head, Module, Old),

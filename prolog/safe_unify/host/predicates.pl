@@ -6,6 +6,7 @@
             is_defined_here/1,          % +Predicate
             origin/2,                   % +Predicate, -Origin
             is_autoloadable/1,          % +Predicate
+            is_declared_autoload/1,     % +Predicate
             is_call_from_c/1,           % ?Indicator
             is_system_library/1,        % +File
             head_indicator/2,           % ?Predicate, ?Indicator
@@ -90,6 +91,14 @@ may_be_inherited(Module:Head, From) :-
 is_autoloadable(Predicate) :-
     head_indicator(Predicate, Module:Name/Arity),
     '$find_library'(Module, Name, Arity, _, _).
+
+%!  is_declared_autoload(+Predicate) is semidet.
+%
+%   autoload/1,2 has named a file for Predicate.
+
+is_declared_autoload(Predicate) :-
+    head_indicator(Predicate, Indicator),
+    \+ \+ '$autoload':autoload_from(Indicator, _, _).
 
 %!  is_call_from_c(?Indicator) is semidet.
 %
