@@ -117,12 +117,19 @@ lint: core
 	    $(PROLOG) --on-warning=status -g lint -t halt tests/lint.pl -- $$file || exit 1; done
 
 # PROGRAMS names folders of programs with top/0. `make bench BENCH=--help` lists the options.
-PLOT ?= target/bench.svg
+TABLE ?= target/bench.tsv
+PLOTS ?= target
 
 .PHONY: bench
 bench: core
-	@mkdir -p $(dir $(PLOT))
-	@$(PROLOG) -g benchmark -t halt bench/run.pl -- --plot=$(PLOT) $(BENCH) $(PROGRAMS)
+	@mkdir -p $(dir $(TABLE))
+	@$(PROLOG) -g benchmark -t halt bench/run.pl -- --table=$(TABLE) $(BENCH) $(PROGRAMS)
+
+# Draws TABLE, whose form bench/plot.pl gives, as PLOTS/summary.svg and PLOTS/benchmark.svg.
+.PHONY: plots
+plots:
+	@mkdir -p $(PLOTS)
+	@$(PROLOG) -g plots -t halt bench/plot.pl -- $(PLOTS)/summary.svg $(PLOTS)/benchmark.svg <$(TABLE)
 
 # `make fuzz FUZZ=--help` lists the options.
 GOALS ?= 100000

@@ -19,11 +19,12 @@ timed. Goal is called from outside the program.
 %
 %   The variants that Section compares. `placed` runs only where it is written.
 
-section_variants(scaling,     [unchecked, flag, linearised, pack]).
-section_variants(growth,      [unchecked, pack]).
-section_variants(paper,       [unchecked, flag, linearised, pack]).
-section_variants(checks,      [unchecked, flag, linearised, placed, pack]).
-section_variants(programs(_), [unchecked, flag, linearised, placed, pack]).
+section_variants(scaling,     [unchecked, flag, linearised, file, global]).
+section_variants(growth,      [unchecked, file, global]).
+section_variants(paper,       [unchecked, flag, linearised, file, global]).
+section_variants(checks,      [unchecked, flag, linearised, placed, file, global]).
+section_variants(beside,      [unchecked, beside]).
+section_variants(programs(_), [unchecked, flag, linearised, placed, file, global]).
 
 %!  section_case(+Section, -Name, -Case) is nondet.
 
@@ -41,6 +42,9 @@ case(paper, case(Name, clauses(Clauses), Setup, Goal)) :-
     read_file_to_terms(File, Programs, []),
     member(program(Name, Clauses), Programs),
     paper_query(Name, Setup, Goal).
+case(beside, case(Name, file(File), Setup, Goal)) :-
+    bench_path('plain_code.pl', File),
+    plain_query(Name, Setup, Goal).
 case(checks, Case) :-
     bench_path(programs, Folder),
     case(programs(Folder), Case).
@@ -62,6 +66,10 @@ scaling_query(outside_tokens, N, numlist(1, N, List), phrase(tokens(_), List)).
 scaling_query(outside_suffixes, N, numlist(1, N, List), suffixes(List, _)).
 scaling_query(outside_lookup, N, balanced_tree(N, Tree),
               \+ ( between(1, N, Key), \+ ( lookup(Key, Tree, Value), Value == value(Key) ) )).
+
+plain_query(Name, true, Name) :-
+    member(Name, [caught_error, undefined_call, current_predicate, own_predicates, all_modules, clause]).
+plain_query(load_facts, facts_text(3000, Text), load_facts(Text)).
 
 paper_query(flatten, nested_list(10, List), flatten(List, _)).
 paper_query(quicksort_dl, shuffled(1000, List), quicksort(List, _)).

@@ -1,5 +1,6 @@
 :- module(bench_inputs,
-          [ balanced_tree/2, nested_list/2, shuffled/2, sum_tree/2, product_tree/2, numeral/2 ]).
+          [ balanced_tree/2, nested_list/2, shuffled/2, sum_tree/2, product_tree/2, numeral/2,
+            facts_text/2 ]).
 
 /** <module> Arguments for the calls that come from outside a program */
 
@@ -60,3 +61,8 @@ numeral(N, Numeral) :-
     foldl(successor, Steps, 0, Numeral).
 
 successor(_, N, s(N)).
+
+%!  facts_text(+Count, -Text:string) is det.
+
+facts_text(Count, Text) :-
+    with_output_to(string(Text), forall(between(1, Count, N), format("fact(~d, name, f(x)).~n", [N]))).

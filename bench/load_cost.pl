@@ -43,7 +43,7 @@ print_load_cost(Name, Effort, Verified) :-
     catch(with_source(clauses(Clauses), File,
                       findall(Variant-Cost,
                               ( between(1, Launches, _),
-                                member(Variant, [flag, pack]),
+                                member(Variant, [flag, file, global]),
                                 with_worker(Worker, cost(Worker, Variant, File, Calls, Cost)) ),
                               Costs)),
           worker_failed(Reason),
@@ -51,8 +51,10 @@ print_load_cost(Name, Effort, Verified) :-
     (   nonvar(Reason)
     ->  format("~w: ~w~n", [Name, Reason]),
         Verified = false
-    ;   print_stage(Name, loaded, Costs),
-        print_stage('  with first calls', called, Costs),
+    ;   forall(member(Scope, [file, global]),
+               ( format(atom(Label), '~w, ~w', [Name, Scope]),
+                 print_stage(Label, Scope, loaded, Costs),
+                 print_stage('  with first calls', Scope, called, Costs) )),
         verified(Costs, Verified)
     ).
 
@@ -69,8 +71,8 @@ cost(Worker, Variant, File, Calls, cost{loaded:Load-Loaded, called:Total-Called,
     Loaded is AfterLoad - Empty,
     Called is AfterCalls - Empty.
 
-print_stage(Label, Stage, Costs) :-
-    maplist(least(Stage, Costs), [flag, pack], [PlainTime-PlainSize, SoundTime-SoundSize]),
+print_stage(Label, Scope, Stage, Costs) :-
+    maplist(least(Stage, Costs), [flag, Scope], [PlainTime-PlainSize, SoundTime-SoundSize]),
     maplist(figure,
             [1-(1000 * PlainTime), 1-(1000 * SoundTime), 2-(SoundTime / PlainTime),
              0-(PlainSize / 1000), 0-(SoundSize / 1000), 2-(SoundSize / PlainSize)],
@@ -87,9 +89,8 @@ figure(Decimals-Expression, Text) :-
 
 verified(Costs, Verified) :-
     memberchk(flag-Plain, Costs),
-    memberchk(pack-Sound, Costs),
-    (   Plain.answers =@= Sound.answers
+    (   forall(member(_-Sound, Costs), ( get_dict(answers, Sound, Answers), Answers =@= Plain.answers ))
     ->  Verified = true
-    ;   format("    pack: the answers differ from the flag's~n"),
+    ;   format("    the answers differ from the flag's~n"),
         Verified = false
     ).

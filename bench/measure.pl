@@ -104,8 +104,10 @@ first_answer(job(_, Setup, Goal), Probe, Effort, Variant, Worker, _, State) :-
     list_to_set([Goal, Probe], Goals),
     answers(Goals, Setup, Limit, Worker, [], State).
 
-% A program with top/0 may need checks, and then may not end without them.
-must_finish(pack, _).
+% A program with top/0 may need checks, and then may not end without them. Where the flag is
+% quadratic, a caller under `scope(global)` may be too.
+must_finish(file, _).
+must_finish(global, Goal) :- Goal == top.
 must_finish(placed, _).
 must_finish(unchecked, Goal) :- Goal \== top.
 

@@ -4,7 +4,7 @@
 
     make bench
     make bench PROGRAMS=folder
-    make bench BENCH='--quick --sections=checks,scaling --only=queue,typed_terms'
+    make bench BENCH='--thorough --sections=checks,scaling --only=queue,typed_terms'
 */
 
 :- use_module(library(apply)).
@@ -14,30 +14,31 @@
 :- use_module(cases).
 :- use_module(load_cost).
 :- use_module(measure).
-:- use_module(plot).
+:- use_module(start_up).
 :- use_module(tables).
 
-opt_type(quick, quick, boolean).
+opt_type(thorough, thorough, boolean).
 opt_type(sections, sections, atom).
 opt_type(only, only, atom).
 opt_type(skip, skip, atom).
-opt_type(plot, plot, file(write)).
+opt_type(table, (table), file(write)).
 
 opt_help(help(usage), " [option ...] [FOLDER ...]").
 opt_help(help(footer), "\nEach FOLDER holds programs with top/0. If FOLDER/placed/ has a file of the same\n\c
                         name, its predicates replace the program's in the variant `placed`.").
-opt_help(quick, "Few, short rounds: for tuning, not for quoting").
-opt_help(sections, "Some of programs, checks, paper, scaling, growth and load (default: all)").
+opt_help(thorough, "More and longer rounds, and all sections: for figures that are quoted").
+opt_help(sections, "Some of programs, checks, paper, scaling, beside, start, growth and load \c
+                    (default: all but the last two)").
 opt_help(only, "Run only the programs with these names").
 opt_help(skip, "Leave out these variants: linearised, flag").
-opt_help(plot, "Write an SVG chart to this file").
+opt_help((table), "Write the times over the flag's to this file, for `make plots`").
 
 opt_meta(sections, 'A,B').
 opt_meta(only, 'A,B').
 opt_meta(skip, 'A,B').
 
-effort(true, effort{launches:1, rounds:20, slice:0.004, patience:1}).
-effort(false, effort{launches:3, rounds:30, slice:0.008, patience:5}).
+effort(false, effort{launches:1, rounds:15, slice:0.004, patience:0.5}).
+effort(true, effort{launches:3, rounds:30, slice:0.008, patience:5}).
 
 section_title(programs(Folder), Title) :-
     file_base_name(Folder, Name),
@@ -45,6 +46,7 @@ section_title(programs(Folder), Title) :-
 section_title(checks, 'Programs that need checks').
 section_title(paper, 'The paper''s programs, called from outside').
 section_title(scaling, 'Scaling, N = 20,000').
+section_title(beside, 'Plain code, alone and beside the pack and a sound file').
 section_title(growth, 'Scaling, N = 200,000').
 
 %!  benchmark is det.
@@ -55,39 +57,44 @@ section_title(growth, 'Scaling, N = 200,000').
 benchmark :-
     current_prolog_flag(argv, Arguments),
     argv_options(Arguments, Folders, Options),
-    option(quick(Quick), Options, false),
-    effort(Quick, Effort),
-    plan(Folders, Options, Plan, LoadCases),
+    option(thorough(IsThorough), Options, false),
+    effort(IsThorough, Effort),
+    plan(Folders, Options, Plan, StartCases, LoadCases),
     listed(skip, Options, [linearised, flag], [], Skipped),
     format("CPU time over the baseline: `placed` (checks only where needed) if the program has it,~n\c
-            else `unchecked` if that is right, else `flag`.~n\c
+            else `unchecked` (plain Prolog) if that is right, else `flag`. `file` and `global` are the scopes.~n\c
             `>` marks a run that was stopped, `wrong` an answer unlike the flag's.~n"),
     maplist(run_section(Effort, Skipped), Plan, Tables),
     forall(( memberchk(scaling-Small, Tables), memberchk(growth-Large, Tables) ), print_growth(Small, Large)),
+    print_start_costs(StartCases, Effort),
     run_load_cases(LoadCases, Effort, Verdicts),
-    forall(option(plot(File), Options), plot(File, Tables)),
+    forall(option(table(File), Options), save_table(File, Tables)),
     (   ( memberchk(false, Verdicts) ; unverified(Tables) )
     ->  print_message(error, format("Some answers are wrong or missing: see the tables", [])),
         halt(1)
     ;   true
     ).
 
-plan(Folders, Options, Plan, LoadCases) :-
+plan(Folders, Options, Plan, StartCases, LoadCases) :-
     forall(( member(Folder, Folders), \+ ( exists_directory(Folder), section_case(programs(Folder), _, _) ) ),
            bad_use("~w is not a folder with .pl files", [Folder])),
-    Known = [programs, checks, paper, scaling, growth, load],
-    listed(sections, Options, Known, Known, Chosen),
+    Usual = [programs, checks, paper, scaling, beside, start],
+    append(Usual, [growth, load], Known),
+    ( option(thorough(true), Options) -> Default = Known ; Default = Usual ),
+    listed(sections, Options, Known, Default, Chosen),
     findall(Section-Name-Case,
             ( chosen_section(Chosen, Folders, Section), section_case(Section, Name, Case) ),
             Cases),
     findall(Name, ( memberchk(load, Chosen), load_case(Name) ), Loads),
-    findall(Name, ( member(_-Name-_, Cases) ; member(Name, Loads) ), Names0),
+    findall(Name, ( memberchk(start, Chosen), start_case(Name) ), Starts),
+    findall(Name, ( member(_-Name-_, Cases) ; member(Name, Starts) ; member(Name, Loads) ), Names0),
     list_to_set(Names0, Names),
     listed(only, Options, Names, Names, Only),
     (   Only == []
     ->  bad_use("Nothing to run: name a folder for the section `programs`", [])
     ;   true
     ),
+    intersection(Starts, Only, StartCases),
     intersection(Loads, Only, LoadCases),
     findall(Section-Selected,
             ( chosen_section(Chosen, Folders, Section),
@@ -124,7 +131,7 @@ run_section(Effort, Skipped, Section-Cases, Section-Rows) :-
     section_title(Section, Title),
     print_heading(Title, Variants),
     maplist(run_case(Effort, Variants), Cases, Rows),
-    print_means(Variants, Rows).
+    ( Section == beside -> true ; print_means(Variants, Rows) ).
 
 run_case(Effort, Variants, Case, Name-Results) :-
     Case = case(Name, _, _, _),
@@ -140,26 +147,14 @@ run_load_cases(Names, Effort, Verdicts) :-
 unverified(Tables) :-
     member(_-Rows, Tables),
     member(_-Results, Rows),
-    member(Variant, [pack, placed]),
+    member(Variant, [file, global, placed, beside]),
     memberchk(Variant-Result, Results),
-    Result \= seconds(_).
+    Result \= seconds(_),
+    Variant-Result \= global-over(_).
 
-plot(File, Tables) :-
-    findall(Title-Rows, ( member(Section-Rows, Tables), plot_title(Section, Rows, Title) ), Sections),
-    write_plot(File, Sections),
+save_table(File, Tables) :-
+    findall(Title-Rows,
+            ( member(Section-Rows, Tables), \+ memberchk(Section, [growth, beside]), section_title(Section, Title) ),
+            Sections),
+    write_table(File, Sections),
     format("~nWrote ~w~n", [File]).
-
-plot_title(Section, Rows, Title) :-
-    Section \== growth,
-    (   Section = programs(Folder)
-    ->  file_base_name(Folder, Base),
-        section_title(programs(Base), Name)
-    ;   section_title(Section, Name)
-    ),
-    (   forall(member(_-Results, Rows), baseline(Results, placed))
-    ->  Baseline = 'checks placed only where needed'
-    ;   forall(member(_-Results, Rows), baseline(Results, unchecked))
-    ->  Baseline = unchecked
-    ;   Baseline = 'checks where needed, else unchecked, else the flag'
-    ),
-    format(atom(Title), '~w (baseline: ~w)', [Name, Baseline]).

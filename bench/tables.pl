@@ -1,6 +1,6 @@
 :- module(bench_tables,
           [ print_heading/2, print_row/3, print_means/2, print_growth/2, print_cells/2,
-            baseline/2, ratio/4 ]).
+            write_table/2 ]).
 
 /** <module> The benchmark's tables
 
@@ -42,8 +42,13 @@ ratio(Results, Variant, Base, Ratio) :-
 
 print_heading(Title, Variants) :-
     format("~n~w~n", [Title]),
-    append([['base ms'], Variants, ['flag/pack']], Cells),
+    findall(Gain, ( scope(Variants, Scope), atom_concat('flag/', Scope, Gain) ), Gains),
+    append([['base ms'], Variants, Gains], Cells),
     print_cells('', Cells).
+
+scope(Variants, Scope) :-
+    memberchk(flag, Variants),
+    member(Scope, [file, global]).
 
 %!  print_row(+Variants, +Name, +Results) is det.
 
@@ -55,11 +60,11 @@ print_row(Variants, Name, Results) :-
     ;   Time = (-)
     ),
     maplist(cell(Results, Base), Variants, Ratios),
-    (   ratio(Results, flag, pack, Gain)
-    ->  ratio_text(Gain, GainText)
-    ;   GainText = (-)
-    ),
-    append([[Time], Ratios, [GainText]], Cells),
+    findall(Text,
+            ( scope(Variants, Scope),
+              ( ratio(Results, flag, Scope, Gain) -> ratio_text(Gain, Text) ; Text = (-) ) ),
+            Gains),
+    append([[Time], Ratios, Gains], Cells),
     print_cells(Name, Cells),
     forall(member(Variant-broken(Reason), Results), format("    ~w: ~w~n", [Variant, Reason])).
 
@@ -85,8 +90,8 @@ ratio_text(at_least(Number), Text) :-
 
 print_means(Variants, Rows) :-
     maplist(column_mean(Rows, baseline), Variants, Means),
-    column_mean(Rows, pack, flag, Gain),
-    append([[''], Means, [Gain]], Cells),
+    findall(Gain, ( scope(Variants, Scope), column_mean(Rows, Scope, flag, Gain) ), Gains),
+    append([[''], Means, Gains], Cells),
     print_cells('geometric mean', Cells).
 
 column_mean(Rows, Against, Variant, Text) :-
@@ -125,7 +130,7 @@ add_logarithm(Ratio, Sum0, Sum) :-
 
 print_growth(SmallRows, LargeRows) :-
     format("~nTime at N = 200,000 over time at N = 20,000 (linear is about 10, quadratic 100)~n"),
-    Variants = [unchecked, pack],
+    Variants = [unchecked, file, global],
     print_cells('', Variants),
     forall(( member(Name-Large, LargeRows), memberchk(Name-Small, SmallRows) ),
            ( maplist(growth_cell(Small, Large), Variants, Cells),
@@ -135,6 +140,28 @@ growth_cell(Small, Large, Variant, Text) :-
     memberchk(Variant-Before, Small),
     memberchk(Variant-After, Large),
     cell([small-Before, large-After], small, large, Text).
+
+%!  write_table(+File, +Sections) is det.
+%
+%   Writes the Title-Rows of Sections as plot.pl reads them.
+
+write_table(File, Sections) :-
+    setup_call_cleanup(open(File, write, Out, [encoding(utf8)]),
+                       ( format(Out, "name\tplain\tfile\tglobal~n", []),
+                         forall(member(Title-Rows, Sections),
+                                ( format(Out, "# ~w~n", [Title]), maplist(write_row(Out), Rows) )) ),
+                       close(Out)).
+
+write_row(Out, Name-Results) :-
+    maplist(over_flag(Results), [unchecked, file, global], [Plain, File, Global]),
+    format(Out, "~w\t~w\t~w\t~w~n", [Name, Plain, File, Global]).
+
+over_flag(Results, Variant, Text) :-
+    (   ratio(Results, flag, Variant, Gain)
+    ->  ( Gain = at_least(Number) -> Bound = (<) ; Gain = exactly(Number), Bound = '' ),
+        format(string(Text), "~w~4g", [Bound, 1/Number])
+    ;   Text = (-)
+    ).
 
 %!  print_cells(+Name, +Cells) is det.
 

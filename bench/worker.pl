@@ -13,7 +13,6 @@ standard streams. The program is loaded into the module `program`.
 :- use_module(linearise).
 
 :- dynamic
-    rewriting/1,                        % Variant, while a program loads
     replaced/1,                         % Name/Arity
     loop/2.                             % Iterations, Inputs
 
@@ -78,6 +77,8 @@ request(time(Iterations), seconds(Seconds)) :-
     Seconds is max(Total - Overhead, Total / 10).
 request(first_calls(Goals), answer(Outcomes, Seconds)) :-
     cpu_time(findall(Outcome, ( member(Goal, Goals), outcome(Goal, Goal, Outcome) ), Outcomes), Seconds).
+request(use_modules(Files), seconds(Seconds)) :-
+    cpu_time(forall(member(File, Files), use_module(File, [])), Seconds).
 request(code_size, bytes(Bytes)) :-
     garbage_collect_clauses,
     % Only this level enumerates generated predicates.
@@ -134,10 +135,11 @@ clause_size(Size) :-
     nth_clause(Module:Head, _, Clause),
     clause_property(Clause, size(Size)).
 
-load_support(pack) :-
-    !,
-    use_module(library(safe_unify), []).
-load_support(_).
+load_support(Variant) :-
+    (   memberchk(Variant, [file, global, beside])
+    ->  use_module(library(safe_unify), [])
+    ;   true
+    ).
 
 load_program(unchecked, File) :-
     load_files(program:File, []),
@@ -145,9 +147,17 @@ load_program(unchecked, File) :-
 load_program(flag, File) :-
     load_files(program:File, []),
     set_prolog_flag(occurs_check, true).
-load_program(pack, File) :-
-    Load =.. [load_sound, program:File, []],    % only this variant has the pack and its hooks
+load_program(Scope, File) :-
+    memberchk(Scope, [file, global]),
+    Load =.. [load_sound, program:File, [scope(Scope)]],    % other variants lack the pack and its hooks
     call(safe_unify:Load).
+load_program(beside, File) :-
+    module_property(bench_worker, file(Here)),
+    absolute_file_name('less.pl', Example, [relative_to(Here)]),
+    load_files(sound:Example, []),
+    source_file(Module:main, Example),
+    call(Module:main),
+    load_program(unchecked, File).
 load_program(linearised, File) :-
     linearised_lists,
     while_rewriting(linearised, load_program(unchecked, File)).
@@ -163,7 +173,9 @@ linearised_lists :-
     while_rewriting(linearised(File), load_files(File, [if(true), imports([])])).
 
 while_rewriting(Variant, Goal) :-
-    setup_call_cleanup(assertz(rewriting(Variant)), Goal, retractall(rewriting(_))).
+    setup_call_cleanup(assertz((system:term_expansion(Term, New) :- rewritten(Variant, Term, New)), Hook),
+                       Goal,
+                       erase(Hook)).
 
 rewritten(linearised(File), Term, Clause) :-
     prolog_load_context(source, File),
@@ -187,12 +199,8 @@ defined_by((Head :- _), Name/Arity) :-
 defined_by(Head, Name/Arity) :-
     functor(Head, Name, Arity).
 
-:- multifile system:term_expansion/2, user:message_hook/3.
+:- multifile user:message_hook/3.
 
 % Old programs are full of singletons, which would bury the tables.
 user:message_hook(_, warning, _) :-
     prolog_load_context(module, program).
-
-system:term_expansion(Term, Rewritten) :-
-    rewriting(Variant),
-    rewritten(Variant, Term, Rewritten).

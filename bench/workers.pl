@@ -1,4 +1,4 @@
-:- module(bench_workers, [with_worker/2, ask/3, bench_path/2]).
+:- module(bench_workers, [with_worker/2, ask/3, bench_path/2, prolog_arguments/2]).
 
 /** <module> Starting worker.pl and talking to it */
 
@@ -28,10 +28,17 @@ with_worker(Worker, Goal) :-
 start(worker(Pid, To, From)) :-
     current_prolog_flag(executable, Swipl),
     bench_path('worker.pl', Script),
-    findall(Argument, search_path_argument(Argument), Paths),
-    append([['-f', none, '--no-packs'], Paths, ['-g', serve, '-t', halt, Script]], Arguments),
+    prolog_arguments(['-g', serve, '-t', halt, Script], Arguments),
     process_create(Swipl, Arguments,
                    [stdin(pipe(To, [type(binary)])), stdout(pipe(From, [type(binary)])), process(Pid)]).
+
+%!  prolog_arguments(+Own, -Arguments) is det.
+%
+%   With Arguments, Prolog finds the pack where this process does.
+
+prolog_arguments(Own, Arguments) :-
+    findall(Argument, search_path_argument(Argument), Paths),
+    append([['-f', none, '--no-packs'], Paths, Own], Arguments).
 
 search_path_argument(Argument) :-
     member(Alias, [library, foreign]),
