@@ -80,6 +80,11 @@ impl Walk<'_> {
     ) -> Option<Code> {
         let (name, args) = (self.arena.name(key.name)?, self.args(goal));
         let is_meta = calls_goals(name, summary);
+        // A change of clauses can withdraw all proofs, and the flag is on from there.
+        self.effects.switches |= matches!(
+            name,
+            "assert" | "asserta" | "assertz" | "retract" | "retractall" | "erase"
+        );
         let rule = |walk: &mut Self, flow: &mut Flow| match summary {
             Summary::Special if is_meta => walk.special_meta(goal, key, module, flow),
             Summary::Special => walk.special(goal, key, module, flow),

@@ -45,7 +45,8 @@ pub enum Summary {
     Keeps,
     /// Its second argument is unified with a stored term, which unknown code may have made.
     Fetches,
-    /// It changes a term in place or keeps one past backtracking, which no proof survives.
+    /// It changes a term in place, keeps one past backtracking or hands out the frames around it,
+    /// which no proof survives.
     Mutates,
     /// It posts finite-domain constraints. These bind variables to integers and to each other
     /// only, and their own data holds no cycle that passes through a binding.
@@ -120,7 +121,7 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("system", Keeps, "b_setval/2"),
     ("system", Fetches, "b_getval/2 nb_getval/2 nb_current/2 recorded/2 recorded/3"),
     ("system", Mutates, "setarg/3 nb_setarg/3 nb_linkarg/3 b_set_dict/3 nb_set_dict/3 \
-        nb_link_dict/3 nb_linkval/2"),
+        nb_link_dict/3 nb_linkval/2 shift_for_copy/1"),
     ("system", Special, r"=/2 \=/2 ==/2 unify_with_occurs_check/2 var/1 ground/1 =../2 \
         compound_name_arguments/3 copy_term/2 copy_term_nat/2 duplicate_term/2 memberchk/2 \
         retractall/1 clause/2 format/1 format/2 format/3 ignore/1 not/1 forall/2 findall/3 findall/4 bagof/3 \

@@ -202,6 +202,12 @@ unsafe fn is_busy(args: term_t) -> PrologResult<()> {
         .ok_or(PrologError::Failure)
 }
 
+/// `core_is_live(+Gate)`: its proofs have not been withdrawn.
+unsafe fn is_live(args: term_t) -> PrologResult<()> {
+    let is_live = number(args)? >= FIRST_LIVE.load(SeqCst);
+    is_live.then_some(()).ok_or(PrologError::Failure)
+}
+
 /// `core_resumes(+Gate)`: the flag may be switched off again for a redo of this gate's fast way.
 unsafe fn resumes(args: term_t) -> PrologResult<()> {
     let gate = number(args)?;
@@ -319,6 +325,7 @@ pub(super) fn register() -> bool {
         "core_ready"/1: ready,
         "core_choose"/4: choose,
         "core_weigh"/5: weigh,
+        "core_is_live"/1: is_live,
         "core_resumes"/1: resumes,
         "core_answered"/1: answered,
         "core_is_busy"/1: is_busy,

@@ -214,7 +214,7 @@ needs_no_trust(Indicator) :-
     memberchk(Indicator,
               [ fail/0, false/0, (=)/2, var/1, nonvar/1, atom/1, number/1, atomic/1, integer/1, float/1,
                 compound/1, callable/1, ground/1, setarg/3, nb_setarg/3, nb_linkarg/3, nb_linkval/2,
-                b_set_dict/3, nb_set_dict/3, nb_link_dict/3
+                b_set_dict/3, nb_set_dict/3, nb_link_dict/3, shift_for_copy/1
               ]).
 
 % The summary is wrong if there is a hook of this kind. Most goals use no stream, but a list of

@@ -56,7 +56,8 @@ entry_body(inside, Session, Module:Head, Context, Body) :-
     head_indicator(Module:Head, Indicator),
     ask(Session, entry(Indicator), version(Kind, Variant)),
     ask(Session, effects(Variant), effects(Effects)),
-    (   memberchk(exposes, Effects)
+    % A goal that is woken is unknown too.
+    (   ( memberchk(exposes, Effects) ; memberchk(needs_flag, Effects), memberchk(improves, Effects) )
     ->  may_cross_unknown_goals
     ;   true
     ),

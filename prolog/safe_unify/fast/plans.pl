@@ -178,10 +178,14 @@ support_goal(assumed(Named:Goal), Mode, _, Linked) =>
     ;   Home = Named
     ),
     generated_goal(unflagged(Mode, assumed), Home:Goal, Linked).
-support_goal(flagged(Mode, _:Goal), _, In, Linked), subsumes_term(safe_unify_support:_, Goal) =>
-    Goal = _:Inner,
-    support_goal(Inner, Mode, In, Called),
-    Linked = safe_unify_support:flagged(Mode, Called).
+support_goal(flagged(Mode, Goal), _, In, Linked) =>
+    (   subsumes_term(_:safe_unify_support:_, Goal)
+    ->  Goal = _:_:Inner,
+        support_goal(Inner, Mode, In, Called)
+    ;   Called = Goal
+    ),
+    core_new_gate(Gate),
+    Linked = safe_unify_support:flagged(Gate, Mode, Called).
 support_goal(checked_clause(Head, Body), _, _, Linked) =>
     checked_clause(Head, Own, Find),
     Linked = (Find, unify_with_occurs_check(Body, Own)).

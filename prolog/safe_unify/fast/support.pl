@@ -16,22 +16,22 @@ which costs time, but must never switch it off if they found it on.
 
 :- meta_predicate qualified(:, -).
 
-:- public flagged/2, with_hooks/2, failed_assertion/2, unreached/1, qualify/3, phrase_input/1,
+:- public flagged/3, with_hooks/2, failed_assertion/2, unreached/1, qualify/3, phrase_input/1,
           unify_or_raise/2, audit/4.
 
 % Goal runs no unknown code, so it has no cleanup handler, and an exception may leave the flag on.
-flagged(Mode, Goal) :-
+flagged(Gate, Mode, Goal) :-
     (   core_ready(false)
-    ->  visit(Mode, Goal)
+    ->  visit(Gate, Mode, Goal)
     ;   with_flag(Mode, Goal)
     ).
 
-visit(Mode, Goal) :-
+visit(Gate, Mode, Goal) :-
     set_prolog_flag(occurs_check, Mode),
     prolog_current_choice(Before),
     call(Goal),
     prolog_current_choice(After),
-    set_prolog_flag(occurs_check, false),
+    switch_off(Gate),
     (   After == Before
     ->  !
     ;   (   true
@@ -39,9 +39,16 @@ visit(Mode, Goal) :-
             fail
         )
     ).
-visit(_, _) :-
-    set_prolog_flag(occurs_check, false),
+visit(Gate, _, _) :-
+    switch_off(Gate),
     fail.
+
+% Once the proofs are withdrawn, findall/3 may hold answers that they do not cover.
+switch_off(Gate) :-
+    (   core_is_live(Gate)
+    ->  set_prolog_flag(occurs_check, false)
+    ;   true
+    ).
 
 % A hook that shifts must not take the flag off to the owner of the reset/3.
 with_hooks(Mode, Goal) :-
