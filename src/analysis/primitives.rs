@@ -107,6 +107,8 @@ impl Walk<'_> {
             }
             // A new variable takes the term without a check, and wakes nothing.
             Summary::Fetches => {
+                let is_new = matches!(self.arena.node(args[1]), Node::Var(number)
+                    if state.slots.get(self.slot(number)).is_none_or(Option::is_none));
                 let cells = self.build_all(&args, state);
                 (state.is_ground(cells[0]) && state.is_free(cells[1])).then_some(())?;
                 self.note(Finding::Unknown { key, open: true });
@@ -115,6 +117,14 @@ impl Walk<'_> {
                 state.ground(&cells[2..]);
                 let term = self.build(args[1], DATA, state);
                 state.expose(&[term]);
+                if !is_new {
+                    // A gate sees the arguments, but not whether its caller has stored them.
+                    let result = Unified {
+                        proof: None,
+                        possible: true,
+                    };
+                    return Some(self.checked((goal, module), &args[1..2], result, Some(1), flow));
+                }
                 true
             }
             Summary::Mutates => {

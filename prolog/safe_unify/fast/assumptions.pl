@@ -44,7 +44,6 @@ assume(Module:Head, Assumption) :-
     Count < Most,
     listen(Module:Head, safe_unify_assumptions:changed),
     % A change from here on breaks the strongest assumption, and so is never missed.
-    retractall(assumed(Head, Module, _)),
     assertz(assumed(Head, Module, stable), Provisional),
     attribute(Module:Head, number_of_clauses, Clauses),
     (   attribute(Module:Head, number_of_rules, 0),
@@ -135,11 +134,13 @@ wider(linear, Class, Wider) :-
     ).
 wider(any, _, any).
 
+% Each session has its own assumption.
 changed(Module:Head, Change) :-
-    (   assumed(Head, Module, Assumption)
+    (   assumed(Head, Module, _)
     ->  (   is_too_busy
         ->  break(Module:Head, nothing)
-        ;   least_after(Assumption, Change, Least)
+        ;   assumed(Head, Module, Assumption),
+            least_after(Assumption, Change, Least)
         ->  break(Module:Head, Least)
         ;   true
         )

@@ -46,7 +46,7 @@ of a file, and after each built-in that can change a static predicate.
 :- dynamic unsettled/3, stamped/3, module_generation/2.
 :- volatile unsettled/3, stamped/3, module_generation/2.
 
-:- public after/2, gained_clause/2.
+:- public after/2, before_transaction/1, gained_clause/2.
 
 %!  depend_on(+Predicate) is det.
 %
@@ -60,7 +60,7 @@ depend_on(Module:Goal) :-
         stamp(Module:Head, Stamp),
         assertz(stamped(Head, Module, Stamp)),
         (   may_gain_clause(Stamp, Module:Head)
-        ->  listen(Module:Head, safe_unify_changes:gained_clause)
+        ->  ignore(listen(Module:Head, safe_unify_changes:gained_clause))
         ;   true
         )
     ).
@@ -225,7 +225,17 @@ settle(File) :-
 %!  watch_definitions is det.
 
 watch_definitions :-
-    watch_changes(safe_unify_changes:after).
+    watch_changes(safe_unify_changes:after),
+    wrap_built_in(transaction(_, Options), Wrapped,
+                  ( safe_unify_changes:before_transaction(Options), Wrapped )).
+
+% With the option `bulk`, the system tells listeners of a change only at the commit.
+before_transaction(Options) :-
+    (   Options \== [],
+        distrust_listeners
+    ->  withdraw
+    ;   true
+    ).
 
 % A built-in that raises an error may have done part of its work.
 after(Goal, Changed) :-

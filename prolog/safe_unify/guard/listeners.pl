@@ -1,7 +1,8 @@
 :- module(safe_unify_listeners,
           [ listen/2,                   % +Predicate, +Handler
             stop_listening/2,           % +Predicate, +Handler
-            is_listening/2              % ?Predicate, +Handler
+            is_listening/2,             % ?Predicate, +Handler
+            distrust_listeners/0
           ]).
 :- set_module(base(system)).
 :- use_module('../host/predicates').
@@ -19,13 +20,21 @@ A handler must never start or stop listening: the system is walking its list of 
 
 :- public heard/4.
 
-%!  listen(+Predicate, +Handler) is det.
+%!  distrust_listeners is semidet.
+%
+%   Changes may go unheard from now on, so listen/2 fails. Succeeds only the first time.
+
+distrust_listeners :-
+    flag(safe_unify_unheard, 0, 1).
+
+%!  listen(+Predicate, +Handler) is semidet.
 %!  stop_listening(+Predicate, +Handler) is det.
 %!  is_listening(?Predicate, +Handler) is nondet.
 %
 %   Each change runs call(Handler, Predicate, Change), where Change is `added(Reference)` or `removed`.
 
 listen(Module:Head, Handler) :-
+    get_flag(safe_unify_unheard, 0),
     (   listening(Head, Module, Handler)
     ->  true
     ;   assertz(listening(Head, Module, Handler)),
