@@ -37,7 +37,7 @@ opt_meta(sections, 'A,B').
 opt_meta(only, 'A,B').
 opt_meta(skip, 'A,B').
 
-effort(false, effort{launches:1, rounds:15, slice:0.004, patience:0.5}).
+effort(false, effort{launches:1, rounds:15, slice:0.004, patience:1}).
 effort(true, effort{launches:3, rounds:30, slice:0.008, patience:5}).
 
 section_title(programs(Folder), Title) :-
