@@ -9,6 +9,7 @@ program(budgets).
 program(builtins).
 program(domain).
 program(meta).
+program(types).
 
 role(sound, true, []).
 role(audited, true, [audit(true)]).

@@ -35,6 +35,14 @@ rule(join_free_in_both, 'domain/pattern.rs', "inputs[side].is_free(cells[side])"
 rule(pattern_repeats, 'domain/pattern.rs', "true => !own.linear", "@ && !#").
 rule(callee_aliases, 'domain/returning.rs', "self.relate(own, &reach[index]);", "if !# { @ }").
 rule(copy_keeps, 'domain/copying.rs', "self.relate(new, holders);", "if !# { @ }").
+rule(type_holds_itself, 'domain/types.rs', "open_parts[self.find(*own).0] == 0", "@ || #").
+rule(type_of_all_terms, 'domain/types.rs', "open_parts[Type::ANY.0] = 1;", "if !# { @ }").
+rule(type_merges_parts, 'domain/types.rs', "Entry::Occupied(known) =>", "Entry::Occupied(_) if # => {} @").
+rule(type_in_all_copies, 'plan/typed/mod.rs', "found.entry(variable)", "({ if # { found.remove(&variable); } @ })").
+rule(type_of_an_entry, 'plan/typed/mod.rs', "Instance::Linear | Instance::Any)", "@ && !#").
+rule(type_of_an_output, 'plan/typed/goals.rs', "self.require_all(&[arg], Type::ANY)", "if !# { @ }").
+rule(type_hides_delays, 'plan/typed/mod.rs', "may_hold(&self.escaping, bound, ground)", "@ && !#").
+rule(type_any_selection, 'plan/definite.rs', "if found.delays", "@ && !#").
 rule(findall_linear, 'analysis/meta.rs', "state.new_term(leaves.linear", "@ || #").
 rule(ball_repeats, 'analysis/meta.rs', "false => state.new_term(false", "@ || #").
 rule(fact_repeats, 'analysis/calls.rs', "state.new_term(facts.linear", "@ || #").
@@ -96,12 +104,12 @@ weaken :-
     ;   forall(member(Name, Chosen), assertion(rule(Name, _, _, _))),
         Names = Chosen
     ),
-    build,
+    build(Names),
     assertion(make(none, ['test-prolog', 'TESTS=tests/test_traps.pl'], exit(0), _)),
     exclude(is_caught, Names, Missed),
     Missed == [].
 
-build :-
+build(Names) :-
     scratch(Scratch),
     make_directory_path(Scratch),
     forall(member(Part, ['.cargo', compat, prolog, src, tests]),
@@ -110,7 +118,8 @@ build :-
              copy_directory(Part, Copy) )),
     forall(member(File, ['Cargo.toml', 'Cargo.lock', 'Makefile', 'build.rs', 'pack.pl']),
            copy_file(File, Scratch)),
-    forall(rule(Name, File, Text, Weaker), add_switch(Name, File, Text, Weaker)),
+    forall(( member(Name, Names), rule(Name, File, Text, Weaker) ),
+           add_switch(Name, File, Text, Weaker)),
     edit('lib.rs', "pub mod term;",
          "pub mod term;
           fn weakened(rule: &str) -> bool {
@@ -154,6 +163,15 @@ make(Rule, Arguments, Status, Lines) :-
     process_wait(Process, Ending),
     Status = Ending.
 
+% Most proofs from types serve only `check` and `export`, which the fuzzer does not run.
+is_caught(Rule) :-
+    sub_atom(Rule, 0, _, _, type_),
+    !,
+    Tests = ['test-prolog', 'TESTS=tests/test_typed_proofs.pl'],
+    assertion(make(none, Tests, exit(0), _)),
+    ( make(Rule, Tests, exit(0), _) -> Traps = missed ; Traps = caught ),
+    format('~w~t~24|traps: ~w~n', [Rule, Traps]),
+    Traps == caught.
 is_caught(Rule) :-
     (   make(Rule, ['test-prolog', 'TESTS=tests/test_traps.pl'], exit(0), _)
     ->  Traps = missed

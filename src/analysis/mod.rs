@@ -7,7 +7,7 @@
 //! A proof holds whatever unknown code does with the variables that it can reach. But that code,
 //! and any goal that may wake some, must run with the flag on; each clause notes if it has such.
 
-mod arguments;
+pub(crate) mod arguments;
 mod calls;
 mod clause;
 mod closures;

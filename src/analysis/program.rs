@@ -168,6 +168,7 @@ pub struct Program {
     pending: Vec<Key>,
     flows: Vec<Flow>,
     asserted: FxHashSet<Key>,
+    built_in: FxHashSet<Key>,
 }
 
 impl Program {
@@ -188,6 +189,11 @@ impl Program {
             }
         }
         (key, Definition::Unknown)
+    }
+
+    /// Whether a definition is that of the system or its libraries, with a summary or without.
+    pub fn is_built_in(&self, key: Key) -> bool {
+        self.built_in.contains(&key)
     }
 
     /// The predicates that the host must describe before the analysis can go on.
@@ -236,6 +242,7 @@ impl Program {
                 }))
             }
             ("builtin", []) => {
+                self.built_in.insert(key);
                 let names = arena.name(key.module).zip(arena.name(key.name));
                 let found = names.and_then(|(m, name)| summaries::find(m, name, key.arity));
                 Entry::Here(found.map_or(Definition::Unknown, Definition::Builtin))

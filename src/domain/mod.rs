@@ -14,8 +14,10 @@ mod exposure;
 mod pattern;
 mod returning;
 mod state;
+mod types;
 mod unify;
 
 pub use pattern::Detail;
 pub use state::{Cell, Leaves, Shape, State};
+pub use types::{Type, Types};
 pub use unify::{Proof, Unified};

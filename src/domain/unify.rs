@@ -20,6 +20,8 @@ pub enum Proof {
     Fresh,
     /// The sides have no variable in common and one of them is linear (Apt and Pellegrini).
     Linear,
+    /// The variables of one side have bounded types; see `types.rs`.
+    Bounded,
 }
 
 impl Proof {
@@ -30,6 +32,7 @@ impl Proof {
             Proof::Variables => "variables",
             Proof::Fresh => "fresh",
             Proof::Linear => "linear",
+            Proof::Bounded => "bounded",
         }
     }
 }

@@ -1,16 +1,41 @@
 //! Hands an entry that keeps a check to the second source of proofs, the paper's conditions.
 
+use super::typed;
 use crate::analysis::program::Definition;
-use crate::analysis::solver::Solver;
+use crate::analysis::solver::{Instance, Solver};
 use crate::term::{Arena, Term};
 use rustc_hash::FxHashMap;
 
 /// Larger programs are not worth the search.
 const MAX_CLAUSES: usize = 2_000;
 
-/// All clauses that a variant can reach, if they make a program of their
-/// own: each name means one thing, and whatever they do not define is a built-in.
-pub fn clauses(solver: &mut Solver, arena: &mut Arena, root: usize) -> Option<Term> {
+/// `definite(Name, Rules, Clauses)`: a program in which the entry is called Name, and the selection
+/// rules for which it must be proved, `any` or `prolog`. Takes whether the variant keeps a check.
+pub fn program(
+    solver: &mut Solver,
+    arena: &mut Arena,
+    (root, instances): (usize, &[Instance]),
+    checks: bool,
+) -> Option<Term> {
+    let (reporting, variant) = (solver.options.reporting, &solver.variants[root]);
+    let (entry, exposes) = ((variant.predicate, instances), variant.traits.exposes);
+    let is_candidate = match reporting {
+        true => checks || exposes,
+        false => checks && !exposes && can_be_copied(solver, root).is_some(),
+    };
+    is_candidate.then_some(())?;
+    let found = typed::definite(&mut solver.program, arena, entry, reporting)?;
+    let parts = [
+        arena.leaf(found.entry),
+        arena.make(if found.delays { "any" } else { "prolog" }, &[]),
+        arena.list(&found.clauses),
+    ];
+    Some(arena.make("definite", &parts))
+}
+
+/// At run time a proved entry runs as a plain copy with the flag off. So all that it reaches must
+/// make a program of its own: each name means one thing, and what it does not define is a built-in.
+fn can_be_copied(solver: &mut Solver, root: usize) -> Option<()> {
     let program = &mut solver.program;
     let mut order = vec![solver.variants[root].predicate];
     let first = program.predicates[order[0]].key;
@@ -38,12 +63,5 @@ pub fn clauses(solver: &mut Solver, arena: &mut Arena, root: usize) -> Option<Te
             }
         }
     }
-    matches!(program.resolve(first).1, Definition::Static(_)).then_some(())?;
-    let all = order
-        .iter()
-        .flat_map(|&index| &solver.program.predicates[index].clauses);
-    let terms: Vec<_> = all
-        .map(|clause| arena.app(clause.neck, &[clause.head, clause.body]))
-        .collect();
-    Some(arena.list(&terms))
+    matches!(program.resolve(first).1, Definition::Static(_)).then_some(())
 }

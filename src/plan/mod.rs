@@ -8,6 +8,7 @@ mod effects;
 mod emit;
 mod places;
 mod sites;
+mod typed;
 
 use crate::analysis::program::{qualified, Definition, Key};
 use crate::analysis::solver::{Instance, Options, Solver};
@@ -69,7 +70,7 @@ impl Planner {
     /// | `effects(Variant)` | `effects(Names)` |
     /// | `unflagged(Variant)`, `flagged(Variant, Numbers)` | `clauses(Clauses)`; see [`emit`] |
     /// | `sites(Entries, Indicators)` | `sites(Sites)` |
-    /// | `definite(Module:Head)` | `definite(Clauses)` or `none`; see [`definite`] |
+    /// | `definite(Module:Head)` | `definite(Name, Rules, Clauses)` or `none`; see [`definite`] |
     /// | `summaries` | `summaries([summary(Module:Name/Arity, Letters), ...])` |
     pub fn answer(&mut self, arena: &mut Arena, question: Term) -> Result<Term> {
         let reply = match arena.view(question) {
@@ -126,22 +127,15 @@ impl Planner {
 
     fn definite(&mut self, arena: &mut Arena, entry: Term) -> Result<Option<Term>> {
         let (key, instances) = parse_entry(arena, entry)?;
-        Ok(self.solved(arena, key, Some(&instances)).map(|variant| {
-            // The paper's conditions know nothing of unknown code.
-            let is_candidate = |&variant: &usize| {
-                self.profiles
-                    .get(variant)
-                    .is_some_and(|profile| profile.effects.checks)
-                    && !self.solver.variants[variant].traits.exposes
-            };
-            match variant
-                .filter(is_candidate)
-                .and_then(|variant| definite::clauses(&mut self.solver, arena, variant))
-            {
-                Some(clauses) => arena.make("definite", &[clauses]),
-                None => arena.make("none", &[]),
-            }
-        }))
+        let Some(variant) = self.solved(arena, key, Some(&instances)) else {
+            return Ok(None);
+        };
+        let found = variant.and_then(|variant| {
+            let checks = self.profiles.get(variant)?.effects.checks;
+            definite::program(&mut self.solver, arena, (variant, &instances), checks)
+        });
+        let is_complete = self.solver.program.pending().is_empty();
+        Ok(is_complete.then(|| found.unwrap_or_else(|| arena.make("none", &[]))))
     }
 
     fn writer<'a>(
@@ -250,16 +244,21 @@ impl Planner {
         let Some(predicates) = predicates else {
             return Ok(None);
         };
-        let mut roots = Vec::new();
+        let (mut roots, mut calls) = (Vec::new(), Vec::new());
         for (predicate, (_, instances)) in predicates.into_iter().zip(&entries) {
             roots.extend(predicate.map(|predicate| self.solver.entry(predicate, instances)));
+            calls.extend(predicate.map(|predicate| (predicate, &instances[..])));
             self.solver.refill();
             self.solver.solve(arena);
         }
         if !self.solver.solve(arena) {
             return Ok(None);
         }
-        let sites = sites::report(&mut self.solver, arena, &roots, &own);
+        let bounded = typed::Bounded::find(&mut self.solver.program, arena, &calls);
+        if !self.solver.program.pending().is_empty() {
+            return Ok(None);
+        }
+        let sites = sites::report(&mut self.solver, arena, &roots, &own, bounded);
         let list = arena.list(&sites);
         Ok(Some(arena.make("sites", &[list])))
     }

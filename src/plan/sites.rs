@@ -1,6 +1,7 @@
 //! The verdict on each site, from the same analysis that the rewriting uses.
 
 use super::places::{places, Place};
+use super::typed::Bounded;
 use crate::analysis::code::{Event, Finding};
 use crate::analysis::program::{for_each_goal, qualify, Clause, Definition, Key};
 use crate::analysis::solver::{Instance, Solver};
@@ -17,6 +18,7 @@ struct Report<'a> {
     solver: &'a mut Solver,
     arena: &'a mut Arena,
     modules: FxHashSet<Symbol>,
+    bounded: Bounded,
     /// The variants reached, each with the one that first called it.
     callers: FxHashMap<usize, Option<usize>>,
     /// For a variant that may expose variables to unknown code, the reason.
@@ -33,7 +35,13 @@ struct Report<'a> {
 }
 
 /// The terms `site(Indicator, Clause, Path, Verdict, Chain)`; see `prolog/safe_unify/fast/planner.pl`.
-pub fn report(solver: &mut Solver, arena: &mut Arena, roots: &[usize], own: &[Key]) -> Vec<Term> {
+pub fn report(
+    solver: &mut Solver,
+    arena: &mut Arena,
+    roots: &[usize],
+    own: &[Key],
+    bounded: Bounded,
+) -> Vec<Term> {
     let predicate = |key: &Key| match solver.program.resolve(*key).1 {
         Definition::Static(index) | Definition::Tabled(index) => Some(index),
         _ => None,
@@ -44,6 +52,7 @@ pub fn report(solver: &mut Solver, arena: &mut Arena, roots: &[usize], own: &[Ke
     let mut report = Report {
         own: predicates,
         has_meta_call: false,
+        bounded,
         solver,
         arena,
         modules: own.iter().map(|key| key.module).collect(),
@@ -72,8 +81,8 @@ impl Report<'_> {
         let mut next = 0;
         while let Some(&number) = order.get(next) {
             next += 1;
-            let plans = self.solver.variants[number].clauses.iter().flatten();
-            let events: Vec<Event> = plans.flat_map(|plan| plan.events.clone()).collect();
+            let clauses = 0..self.solver.variants[number].clauses.len();
+            let events: Vec<_> = clauses.flat_map(|c| self.events(number, c)).collect();
             for Event { finding, .. } in events {
                 match finding {
                     Finding::Call(callee) => {
@@ -111,6 +120,14 @@ impl Report<'_> {
             }
         }
         order
+    }
+
+    fn events(&self, number: usize, position: usize) -> Vec<Event> {
+        let variant = &self.solver.variants[number];
+        let events = variant.clauses[position].iter().flat_map(|p| &p.events);
+        let refine =
+            |event| (self.bounded).refine(self.arena, (variant.predicate, position), event);
+        events.map(refine).collect()
     }
 
     fn key_of(&self, variant: usize) -> Key {
@@ -164,8 +181,7 @@ impl Report<'_> {
         let mut callers = std::iter::successors(Some(number), |n| self.callers[n]);
         let inherited = callers.find_map(|caller| self.exposing.get(&caller).copied());
         for position in 0..self.solver.variants[number].clauses.len() {
-            let plan = &self.solver.variants[number].clauses[position];
-            let events = plan.as_ref().map_or(Vec::new(), |plan| plan.events.clone());
+            let events = self.events(number, position);
             let clause = self.solver.program.predicates[index].clauses[position];
             let mut exposed = None;
             for Event { path, finding } in &events {

@@ -5,6 +5,7 @@
 
 mod steps;
 mod terms;
+mod types;
 mod world;
 
 use safe_unify::domain::{Cell, Detail, Proof, State};

@@ -60,13 +60,14 @@ definitions([Indicator|Indicators], Describe, [Indicator-Description|Definitions
 %   A weak result will not do for errors: the flag may meet a cycle before the clash.
 
 paper_proof(Ask, OnCycle, Module:Head, Result) :-
-    call(Ask, definite(Module:Head), definite(Clauses)),
-    Head =.. [Name|Instances],
+    call(Ask, definite(Module:Head), definite(Name, Needed, Clauses)),
+    Head =.. [_|Instances],
     worst_cases(Instances, _Shared, Arguments),
     Query =.. [Name|Arguments],
-    catch(occur_check_free(Clauses, Query, proof(Found, Strength, _)),
+    catch(occur_check_free(Clauses, Query, proof(Found, Strength, Rules)),
           error(resource_error(_), _), fail),
     ( OnCycle \== error ; Strength == strong ),
+    memberchk(Rules, [any, Needed]),
     !,
     functor(Found, Result, _).
 
@@ -120,8 +121,8 @@ best_sites(Ask, OnCycle, Entries, Others, Sites) :-
     ;   partition(is_key_of(Proved), Entries, _, Unproved),
         call(Ask, sites(Unproved, Others), sites(Rest)),
         findall(Site,
-                ( member(Entry-Proof, Proved),
-                  call(Ask, sites([Entry], []), sites(Own)),
+                ( bagof(Entry, member(Entry-Proof, Proved), Alike),
+                  call(Ask, sites(Alike, Others), sites(Own)),
                   maplist(proved_site(Proof), Own, Safe),
                   member(Site, Safe)
                 ),
