@@ -77,7 +77,7 @@ lines_without(Omitted, File, Lines) :-
     exclude([Line]>>( Line == "" ; member(Word, Omitted), mentions(Line, Word) ), All, Lines).
 
 exportable(aliasing, [], System) :- any_system(System).
-exportable(grammar, [], System) :- any_system(System).
+exportable(grammar, ["tested", "names"], System) :- any_system(System).
 exportable(builtins, ["unknown_goal", "dif", "unifiable"], swi).
 exportable(builtins, ["unknown_goal", "dif", "unifiable", "assoc", "use_module"], System) :-
     iso_system(System).

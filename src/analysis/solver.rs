@@ -24,7 +24,8 @@ const MAX_GROWTH: usize = 24;
 /// A new variant is analysed on the spot unless this many goals are already open.
 const MAX_NESTING: usize = 400;
 /// The work allowed for one entry, in units of [`State::weight`].
-const WORK: usize = 20_000_000;
+/// A running program waits for it, and gets the first; a report gets the second.
+const WORK: [usize; 2] = [10_000_000, 20_000_000];
 
 /// What the generated code is for.
 #[derive(Clone, Copy, Debug, Default)]
@@ -158,7 +159,7 @@ impl Solver {
             counts: FxHashMap::default(),
             queue: BTreeSet::new(),
             waiting: Vec::new(),
-            work_left: WORK,
+            work_left: WORK[usize::from(options.reporting)],
             nesting: 0,
         }
     }
@@ -196,9 +197,14 @@ impl Solver {
         known.unwrap_or_else(|| self.add(key))
     }
 
+    /// Whether this entry has kept within its budget.
+    pub fn has_work_left(&self) -> bool {
+        self.work_left > 0
+    }
+
     /// Gives the next entry its own budget.
     pub fn refill(&mut self) {
-        self.work_left = WORK;
+        self.work_left = WORK[usize::from(self.options.reporting)];
     }
 
     /// Analyses all that can be. Returns false if the host must first describe more predicates.

@@ -118,6 +118,9 @@ impl Planner {
             None => self.solver.any_call(predicate),
         });
         self.solver.solve(arena).then_some(())?;
+        // Code that is only half analysed passes many gates, and is slower than the flag alone.
+        let variant =
+            variant.filter(|_| self.solver.has_work_left() || self.solver.options.reporting);
         self.solver.refill();
         if let Some(variant) = variant {
             self.profiles.find(&self.solver, variant);

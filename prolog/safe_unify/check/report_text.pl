@@ -215,6 +215,7 @@ proof_words(ground, 'one side is ground').
 proof_words(fresh, 'one side is a variable that the other cannot hold').
 proof_words(linear, 'the sides share no variable, and one repeats none').
 proof_words(callee, 'the code that it calls needs no check').
+proof_words(bounded, 'the variables of one side have types that hold no cycle').
 proof_words(paper(_), 'a result of the paper covers this entry').
 proof_words(variables, 'both sides are unbound').
 

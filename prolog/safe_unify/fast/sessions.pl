@@ -31,7 +31,7 @@ is withdrawn. One thread asks at a time, and no call of the program may ever wai
 :- public first_shift/0.
 
 % Planning may take this many seconds, and this share of the run.
-allowance(1.0, 0.1).
+allowance(0.4, 0.1).
 
 %!  planning(:Goal, -Outcome) is semidet.
 %
@@ -55,6 +55,10 @@ end_planning(Start) :-
 %   There is time for another analysis. A program that keeps changing would else be planned for ever.
 
 may_plan :-
+    current_prolog_flag(safe_unify_choices, Choices),
+    Choices \== timed,
+    !.
+may_plan :-
     get_flag(safe_unify_planning, Spent),
     allowance(Seconds, Share),
     statistics(process_cputime, Total),
@@ -62,7 +66,9 @@ may_plan :-
 
 :- multifile safe_unify_load:after_load/0.
 
+% A file that loads others over and over must not renew the allowance each time.
 safe_unify_load:after_load :-
+    \+ prolog_load_context(source, _),
     set_flag(safe_unify_planning, 0).
 
 %!  current_session(+Settings, -Session) is det.
