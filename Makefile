@@ -46,7 +46,7 @@ install:
 # A pack that installs without a compiler. The core is kept out of lib/, where pack_install would
 # trust it without running `make`.
 VERSION := $(shell sed -n "s/^version('\(.*\)')\./\1/p" pack.pl)
-SHIPPED := .cargo Cargo.lock Cargo.toml LICENSE Makefile README.md app bench bin build.rs compat \
+SHIPPED := .cargo CONTRIBUTING.md Cargo.lock Cargo.toml LICENSE Makefile README.md app bench bin build.rs compat \
     docs examples pack.pl prolog src tests
 
 .PHONY: dist
@@ -56,10 +56,10 @@ dist: core
 	cp -p $(MODULE) $(MODULE).sources dist/safe_unify/prebuilt/$(ARCH)
 	cd dist && tar -czf safe_unify-$(VERSION).tgz safe_unify && rm -rf safe_unify
 
-# `make test-prolog TESTS=tests/test_boundary.pl` runs one file.
-TESTS ?= $(sort $(wildcard tests/test_*.pl))
+# `make test-prolog TESTS=tests/host/test_boundary.pl` runs one file.
+TESTS ?= $(sort $(wildcard tests/test_*.pl tests/*/test_*.pl))
 
-TESTS_WITHOUT_RUST := tests/test_precompiled.pl tests/test_without_core.pl
+TESTS_WITHOUT_RUST := tests/host/test_precompiled.pl tests/guard/test_without_core.pl
 
 test: all
 	@if [ -f $(MODULE) ] && $(CARGO) --version >/dev/null 2>&1; then \
@@ -82,7 +82,7 @@ test-wasm:
 test-valgrind: core
 	@sh tests/valgrind.sh "$(wildcard $(VALGRIND_TESTS))" $(PROLOG)
 
-VALGRIND_TESTS ?= tests/test_reloading.pl tests/test_concurrency.pl tests/test_faults.pl
+VALGRIND_TESTS ?= tests/guard/test_reloading.pl tests/guard/test_concurrency.pl tests/guard/test_faults.pl
 
 # Needs root. The folder TREE is made if it is absent.
 .PHONY: test-debian13
@@ -93,7 +93,7 @@ test-debian13:
 .PHONY: test-paper-long
 test-paper-long: core
 	PAPER_CASES=1000000 $(CARGO) test --release --locked --test paper_deciders
-	@PAPER_SCALE=20 sh tests/run.sh true "$(wildcard tests/test_paper_*.pl)" $(PROLOG)
+	@PAPER_SCALE=20 sh tests/run.sh true "$(wildcard tests/paper/test_paper_*.pl)" $(PROLOG)
 
 .PHONY: test-domain-long
 test-domain-long:

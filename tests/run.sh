@@ -22,7 +22,7 @@ run() {
 run $cargo_test
 for file in $files; do
     echo "== $file"
-    run "$@" -g run_file -t halt tests/run_file.pl -- "$file"
+    run "$@" -g run_file -t halt tests/support/run_file.pl -- "$file"
 done
 
 awk '/^test result: / { passed += $4; here += $6 }

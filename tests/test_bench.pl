@@ -6,7 +6,7 @@
 :- use_module(library(readutil)).
 :- use_module(library(sgml)).
 :- use_module(library(xpath)).
-:- use_module(process_support).
+:- use_module(support/process_support).
 
 % The benchmark runs and draws. No test looks at a time.
 

@@ -5,8 +5,8 @@
 :- use_module(library(plunit)).
 :- use_module(library(readutil)).
 :- use_module(library(uri)).
-:- use_module(install_support).
-:- use_module(process_support).
+:- use_module(support/install_support).
+:- use_module(support/process_support).
 
 /** <module> Installation as a pack, with and without the tools that build the core
 */

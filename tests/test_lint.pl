@@ -3,7 +3,7 @@
 :- use_module(library(lists)).
 :- use_module(library(plunit)).
 :- use_module(lint).
-:- use_module(process_support).
+:- use_module(support/process_support).
 
 % The faults of a small pack in which the file of Folder has Text.
 faults(Folder, Text, Faults) :-

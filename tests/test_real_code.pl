@@ -15,6 +15,7 @@ folders. Tests whose folder is missing are skipped with a warning.
 :- use_module(library(plunit)).
 :- use_module(library(process)).
 :- use_module(library(readutil)).
+:- use_module(support/process_support, [search_path_argument/1]).
 
 :- meta_predicate in_scratch_folder(-, 0).
 
@@ -131,13 +132,6 @@ result(Folder, Job, File, How, Result) :-
     ->  true
     ;   format(user_error, "~N~w, ~w:~n~s~n", [File, How, Messages])
     ).
-
-search_path_argument(Argument) :-
-    member(Alias, [library, foreign]),
-    clause(user:file_search_path(Alias, Folder), true),
-    atom(Folder),
-    atomic_list_concat([Alias, =, Folder], Setting),
-    member(Argument, ['-p', Setting]).
 
 % Variables print as their addresses.
 without_addresses(result(printed(Text), Errors), result(printed(Plain), Errors)) :-

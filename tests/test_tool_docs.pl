@@ -1,6 +1,6 @@
 :- module(test_tool_docs, []).
 :- use_module(library(plunit)).
-:- use_module(scratch_support).
+:- use_module(support/scratch_support).
 
 % A page's files are the `prolog` blocks after a line "`NAME`:". In its `console` blocks, each line
 % after "$ " is run, and must print the lines up to the next.
@@ -33,7 +33,7 @@ output([]) --> [].
 
 % The pages show files as if they were in /home/you.
 check_step(Command-Expected) :-
-    project_file(prolog, Library),
+    project_path(prolog, Library),
     format(string(Script), "swipl() { \"$SWIPL\" -f none -p library='~w' \"$@\"; }; ~w",
            [Library, Command]),
     run_shell(Script, _, Output, Errors),
@@ -47,7 +47,7 @@ check_step(Command-Expected) :-
 :- begin_tests(tool_docs).
 
 test(examples, forall(member(Page, ['README.md', 'docs/tutorial.md', 'docs/checking.md', 'docs/export.md']))) :-
-    project_file(Page, File),
+    project_path(Page, File),
     file_text(File, Text),
     split_string(Text, "\n", "", Lines),
     once(phrase(page(Files, Steps), Lines)),

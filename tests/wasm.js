@@ -7,7 +7,7 @@ const path = require('node:path');
 
 const root = path.dirname(__dirname);
 const CASES = 'tests/cases';
-const PLUNIT_FILES = ['tests/test_examples.pl', 'tests/test_soundness.pl'];
+const PLUNIT_FILES = ['tests/test_examples.pl', 'tests/guard/test_soundness.pl'];
 const BEYOND_WASM = {
   'coinduction.pl': 'needs library(time)',
   'compiled_library.pl': 'reads the source of a library',

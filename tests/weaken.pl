@@ -105,7 +105,7 @@ weaken :-
         Names = Chosen
     ),
     build(Names),
-    assertion(make(none, ['test-prolog', 'TESTS=tests/test_traps.pl'], exit(0), _)),
+    assertion(make(none, ['test-prolog', 'TESTS=tests/fast/test_traps.pl'], exit(0), _)),
     exclude(is_caught, Names, Missed),
     Missed == [].
 
@@ -167,13 +167,13 @@ make(Rule, Arguments, Status, Lines) :-
 is_caught(Rule) :-
     sub_atom(Rule, 0, _, _, type_),
     !,
-    Tests = ['test-prolog', 'TESTS=tests/test_typed_proofs.pl'],
+    Tests = ['test-prolog', 'TESTS=tests/fast/test_typed_proofs.pl'],
     assertion(make(none, Tests, exit(0), _)),
     ( make(Rule, Tests, exit(0), _) -> Traps = missed ; Traps = caught ),
     format('~w~t~24|traps: ~w~n', [Rule, Traps]),
     Traps == caught.
 is_caught(Rule) :-
-    (   make(Rule, ['test-prolog', 'TESTS=tests/test_traps.pl'], exit(0), _)
+    (   make(Rule, ['test-prolog', 'TESTS=tests/fast/test_traps.pl'], exit(0), _)
     ->  Traps = missed
     ;   Traps = caught
     ),

@@ -1,6 +1,6 @@
 //! What built-in and trusted library predicates do to their arguments.
 //!
-//! `tests/test_summaries.pl` runs every entry against the real predicate.
+//! `tests/fast/test_summaries.pl` runs every entry against the real predicate.
 
 use once_cell::sync::Lazy;
 use rustc_hash::FxHashMap;

@@ -2,7 +2,7 @@
 
 /** <module> Goals for every predicate that has a summary
 
-The samples that tests/test_summaries.pl varies are varied here too, so a new one is fuzzed at once.
+The samples that tests/fast/test_summaries.pl varies are varied here too, so a new one is fuzzed at once.
 Predicates with effects, or with answers that depend on addresses or the clock, have templates below.
 tests/test_fuzz.pl fails for a summary that has neither. templates.pl explains the holes.
 */

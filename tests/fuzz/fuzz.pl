@@ -18,6 +18,7 @@ a lost result is a finding like any other and memory stays bounded.
 :- use_module(library(main), [argv_options/3]).
 :- use_module(library(occurs)).
 :- use_module(library(process)).
+:- use_module('../support/process_support', [search_path_argument/1]).
 :- use_module(compare).
 :- use_module(programs).
 :- use_module(report).
@@ -185,13 +186,6 @@ start(Paths, Options, Streams, Pid) :-
             Own),
     append([['-q', '-f', none, '--no-packs'], Paths, ['-g', fuzz, '-t', halt, Script, '--'], Own], Arguments),
     process_create(Swipl, Arguments, [process(Pid)|Streams]).
-
-search_path_argument(Argument) :-
-    member(Alias, [library, foreign]),
-    clause(user:file_search_path(Alias, Folder), true),
-    atom(Folder),
-    atomic_list_concat([Alias, =, Folder], Setting),
-    member(Argument, ['-p', Setting]).
 
 collect(Left, _, Options, State, State) :-
     ( Left =:= 0 ; finished(Options, State) ),

@@ -24,8 +24,8 @@ Nothing here may change what a built-in does. Tried on 9.0, 9.2 and 10.1.
 
 %!  has_tested_version is semidet.
 %
-%   The summaries hold on this SWI-Prolog. Widen the range only after tests/test_summaries.pl and
-%   tests/test_traps.pl have passed on the new version, and its new options and hooks have been read.
+%   The summaries hold on this SWI-Prolog. Widen the range only after tests/fast/test_summaries.pl and
+%   tests/fast/test_traps.pl have passed on the new version, and its new options and hooks have been read.
 
 has_tested_version :-
     current_prolog_flag(version, Version),

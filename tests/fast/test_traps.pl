@@ -1,0 +1,67 @@
+:- module(test_traps, []).
+:- use_module(library(plunit)).
+:- use_module(library(safe_unify)).
+
+% In the files of cases/traps, each predicate `trap_*` or `same_*` must give the answers that it
+% gives under the flag. A trap must also give other answers in plain Prolog.
+
+program(budgets).
+program(builtins).
+program(domain).
+program(meta).
+program(types).
+
+role(sound, true, []).
+role(audited, true, [audit(true)]).
+role(raising, error, [on_cycle(error)]).
+
+% Each role gets a copy, as a file can be loaded into one module only.
+load_copy(Program, Role, Module) :-
+    atomic_list_concat([traps, Program, Role], '_', Module),
+    (   current_module(Module)
+    ->  true
+    ;   module_property(test_traps, file(Here)),
+        format(atom(Relative), '../cases/traps/~w.pl', [Program]),
+        absolute_file_name(Relative, File, [relative_to(Here)]),
+        tmp_file(Module, Copy),
+        setup_call_cleanup(( copy_file(File, Copy),
+                             asserta((user:message_hook(_, warning, _) :- true), Quiet) ),
+                           load_as(Role, Module:Copy),
+                           ( erase(Quiet), delete_file(Copy) ))
+    ).
+
+load_as(plain, File) :-
+    !,
+    load_files(File, []).
+load_as(Role, File) :-
+    role(Role, _, Options),
+    load_sound(File, Options).
+
+case(Prefix, Program, Name) :-
+    program(Program),
+    load_copy(Program, plain, Module),
+    setof(Own, ( current_predicate(Module:Own/1), sub_atom(Own, 0, _, _, Prefix) ), Names),
+    member(Name, Names).
+
+outcome(Program, Role, Flag, Name, Outcome) :-
+    load_copy(Program, Role, Module),
+    setup_call_cleanup(set_prolog_flag(occurs_check, Flag),
+                       catch(findall(Answer, call(Module:Name, Answer), Outcome),
+                             error(Formal, _),
+                             functor(Formal, Outcome, _)),
+                       set_prolog_flag(occurs_check, false)).
+
+:- begin_tests(traps).
+
+test(as_under_the_flag,
+     [ forall(( member(Prefix, [trap_, same_]), case(Prefix, Program, Name), role(Role, Flag, _) )),
+       Seen =@= Expected
+     ]) :-
+    outcome(Program, plain, Flag, Name, Expected),
+    outcome(Program, Role, false, Name, Seen).
+
+test(plain_prolog_falls_in, [forall(case(trap_, Program, Name)), true(Plain \=@= Checked)]) :-
+    outcome(Program, plain, true, Name, Checked),
+    outcome(Program, plain, false, Name, Plain).
+
+:- end_tests(traps).
