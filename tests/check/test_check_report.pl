@@ -59,6 +59,10 @@ test(reached_by_an_unknown_goal, Lines == [2, 5]) :-
           "--all p.pl", 0, Output),
     shown_lines(Output, Lines).
 
+test(unexpanded_rules, Status == 0) :-
+    check(['p.pl'-":- module(p, [go/1]).\ngo(X) :- plugin(X), X = f(X, _).\n@(a(X), X)."], "p.pl",
+          Status, _).
+
 test(long_reports_are_cut, Lines == [1, 2, 3]) :-
     with_output_to(string(Text), forall(between(1, 50, N), format("p~d(X, X).~n", [N]))),
     check(['p.pl'-Text], "--no-explain p.pl", 0, Output),

@@ -9,21 +9,21 @@
 
 /** <module> The time that a search may take, and what it ran out of
 
-A search must never stop early without a note here. It asks the clock itself, because
-library(time) is in an optional package.
+A search must never stop early without a note here. The time is CPU time, so that a busy machine
+gives the same report. It asks the clock itself, because library(time) is in an optional package.
 */
 
 %!  new_budget(+Seconds, -Budget) is det.
 
 new_budget(Seconds, budget(Deadline, [])) :-
-    get_time(Now),
+    statistics(cputime, Now),
     Deadline is Now + Seconds.
 
 %!  has_time(+Budget) is semidet.
 
 has_time(Budget) :-
     arg(1, Budget, Deadline),
-    get_time(Now),
+    statistics(cputime, Now),
     (   Now < Deadline
     ->  true
     ;   note_exhausted(Budget, time_limit),

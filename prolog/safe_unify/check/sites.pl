@@ -326,10 +326,12 @@ located_sites(Program, Entries, Mode, Sites) :-
 % The planner does not look into a predicate that an unknown goal may call. A sound load then runs
 % the code for any call of it, which has its own proofs.
 with_proofs_for_any_call(Program, Mode, Keys, Verdicts0, Verdicts) :-
-    (   memberchk(_-(kept(after_unknown_goal(_))-_), Verdicts0)
-    ->  findall(Entry, ( member(Module:Key, Keys), any_entry(Module, Key, Entry) ), Entries),
-        program_verdicts(Program, Entries, Mode, [], All),
-        include(is_analysed, All, Analysed),
+    (   memberchk(_-(kept(after_unknown_goal(_))-_), Verdicts0),
+        findall(Entry, ( member(Module:Key, Keys), any_entry(Module, Key, Entry) ), Entries),
+        % The paper's results refuse some heads, such as those of unexpanded CHR rules.
+        catch(program_verdicts(Program, Entries, Mode, [], All),
+              error(domain_error(clause, _), _), fail)
+    ->  include(is_analysed, All, Analysed),
         merge_verdicts(report, Analysed, General),
         list_to_assoc(General, Proofs),
         maplist(with_proof(Proofs), Verdicts0, Verdicts)
