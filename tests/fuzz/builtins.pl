@@ -148,7 +148,8 @@ written([ (Value = g($term), boxed_dict(A), $one_of([b_set_dict(a, A, Value), nb
            get_dict(a, A, $out)),
           \+ \+ (boxed_dict(B), nb_link_dict(a, B, b), get_dict(a, B, $out)), (box(C), nb_linkarg(1, C, b), C = $out),
           \+ \+ (prolog_current_choice(D), ($goal ; true), prolog_cut_to(D), $goal),
-          \+ \+ (reset((shift(ball($term)), $old = $term), ball($out), E), call(E), $goal) ]).
+          \+ \+ (reset((shift(ball($term)), $old = $term), ball($out), E), call(E), $goal),
+          \+ \+ (reset((shift_for_copy(ball($term)), $old = $term), ball($out), E), call(E), $goal) ]).
 written(Templates) :-
     findall((ins([X, Y], '..'(0, 1)), Goal, $old = $one_of([X, f(X, Y), f(Y, $term)])),
             member(Goal, [ '#<'(X, Y), '#=<'(X, Y), '#>='(X, Y), labeling([ff], [X]), indomain(X),

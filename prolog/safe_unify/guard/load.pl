@@ -383,6 +383,11 @@ sound_source_being_loaded(File) :-
     is_loading_sound_file(File),
     \+ current_prolog_flag(xref, true).
 
+starts_thread(thread_create(_, _)).
+starts_thread(thread_create(_, _, _)).
+starts_thread(engine_create(_, _, _)).
+starts_thread(engine_create(_, _, _, _)).
+
 :- multifile system:term_expansion/4, system:goal_expansion/2, prolog:message//1.
 :- dynamic system:term_expansion/4, system:goal_expansion/2.
 
@@ -396,6 +401,13 @@ system:goal_expansion(prolog_frame_attribute(_, Attribute, Goal), _) :-
     sound_source_being_loaded(_),
     prolog_load_context(module, Module),
     note_sought(Module, Goal),
+    fail.
+
+system:goal_expansion(Goal, _) :-
+    starts_thread(Goal),
+    prolog_load_context(module, Module),
+    module_property(Module, class(user)),
+    expect_threads,
     fail.
 
 prolog:message(safe_unify(no_core(Problem))) -->

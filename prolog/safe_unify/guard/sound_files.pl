@@ -299,6 +299,7 @@ finish_sound_file(File) :-
 % In a first load, a declaration takes effect at once and renews the wrapper.
 is_up_to_date(1, File, Module:Head, Settings) :-
     Settings = settings(_, _, file),
+    attribute(Module:Head, (thread_local), 0),
     noted(Head, Module, File),
     sound_predicate(Head, Module, Settings).
 

@@ -2,62 +2,124 @@
           [ wrap_thread_local/3,        % +Predicate, -Wrapped, +Body
             unwrap_thread_local/1,      % +Predicate
             renew_thread_locals/0,
+            expect_threads/0,
             is_only_thread/0
           ]).
 :- set_module(base(system)).
+:- use_module(lists).
 :- use_module(predicates).
 :- use_module(wrappers).
 
 /** <module> Wrappers on thread-local predicates
 
-When a thread first touches such a predicate, the system frees the code of its wrapper, and the
-process later crashes. So the wrapper must never be there at that moment: each new thread or engine
-takes it off, touches the predicate and puts it back. Tried on 9.0, 9.2 and 10.1.
+Each thread that touches such a predicate frees the code of its wrapper, also of one that has been
+removed, and the process later crashes. So the wrapper must never come before a clause needs it, nor
+once other threads are in sight. A listener would be freed too, so the asserts have wrappers meanwhile.
+Tried on 9.0, 9.2 and 10.1.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
 
-%   wrapper(?Head, ?Module, ?Wrapped, ?Body)
-:- dynamic wrapper/4.
+%   wrapper(?Head, ?Module, ?Wrapped, ?Body): it is there, or comes with the first clause that needs it.
+:- dynamic wrapper/4, expects_threads/0.
 :- volatile wrapper/4.
 :- dynamic is_watching/0.
 
+:- public asserted/1, thread_started/0.
+
 %!  wrap_thread_local(+Predicate, -Wrapped, +Body) is semidet.
 %
-%   As wrap_with/3. Fails if another thread exists, which may not have touched Predicate.
+%   As wrap_with/3, from the first rule or repeated variable on. Fails if threads are expected.
 
 wrap_thread_local(Module:Head, Wrapped, Body) :-
+    \+ expects_threads,
+    is_only_thread,
     (   is_watching
     ->  true
-    ;   assertz(is_watching),
-        thread_initialization(renew_thread_locals)
+    ;   thread_initialization(thread_started),
+        assertz(is_watching)
     ),
-    with_mutex(safe_unify_thread_locals,
-               ( is_only_thread,
-                 general_predicate(Module:Head, Module:General),
-                 retractall(wrapper(General, Module, _, _)),
-                 assertz(wrapper(Head, Module, Wrapped, Body)),
-                 renew(Module:Head, Wrapped, Body)
-               )).
+    general_predicate(Module:Head, Module:General),
+    retractall(wrapper(General, Module, _, _)),
+    assertz(wrapper(Head, Module, Wrapped, Body)),
+    forall(assert_goal(Assert, Clause),
+           wrap_built_in(Assert, Add, ( Add, safe_unify_thread_locals:asserted(Clause) ))),
+    wrap_if_needed(Module:General).
+
+assert_goal(assert(Clause), Clause).
+assert_goal(asserta(Clause), Clause).
+assert_goal(assertz(Clause), Clause).
+assert_goal(assert(Clause, _), Clause).
+assert_goal(asserta(Clause, _), Clause).
+assert_goal(assertz(Clause, _), Clause).
+
+wrap_if_needed(Predicate) :-
+    forall(once(( nth_clause(Predicate, _, Reference), instance(Reference, Clause), needs_check(Clause) )),
+           wrap_now(Predicate)).
+
+asserted(Clause) :-
+    head_of(Clause, Head),
+    (   \+ \+ wrapper(Head, _, _, _),
+        needs_check(Clause)
+    ->  general_predicate(user:Head, _:General),
+        wrap_now(_:General)
+    ;   true
+    ).
+
+head_of(_:Clause, Head) => head_of(Clause, Head).
+head_of((Left :- _), Head) => head_of(Left, Head).
+head_of((Left => _), Head) => head_of(Left, Head).
+head_of((Left, _), Head) => head_of(Left, Head).
+head_of(Fact, Head) => Head = Fact.
+
+needs_check(_:Clause) => needs_check(Clause).
+needs_check((Fact :- true)) => needs_check(Fact).
+needs_check((_ :- _)) => true.
+needs_check((_ => _)) => true.
+needs_check(Fact) =>
+    term_variables(Fact, Variables),
+    term_singletons(Fact, Singletons),
+    length(Variables, Count),
+    \+ length(Singletons, Count).
+
+wrap_now(Module:Head) :-
+    forall(( wrapper(Head, Module, Wrapped, Body), \+ is_wrapped(Module:Head) ),
+           wrap_with(Module:Head, Wrapped, Body)).
 
 %!  unwrap_thread_local(+Predicate) is det.
 
 unwrap_thread_local(Module:Head) :-
-    with_mutex(safe_unify_thread_locals,
-               forall(retract(wrapper(Head, Module, _, _)), unwrap(Module:Head))).
+    forall(retract(wrapper(Head, Module, _, _)), unwrap(Module:Head)).
 
 %!  renew_thread_locals is det.
 %
-%   Call it when this thread may have no clauses of its own for them: it is new, or has abolished one.
+%   Call it when this thread may have abolished one of them.
 
 renew_thread_locals :-
-    with_mutex(safe_unify_thread_locals,
-               forall(wrapper(Head, Module, Wrapped, Body), renew(Module:Head, Wrapped, Body))).
+    forall(( wrapper(Head, Module, _, _), is_wrapped(Module:Head) ),
+           ( unwrap(Module:Head), wrap_if_needed(Module:Head) )).
 
-renew(Predicate, Wrapped, Body) :-
-    unwrap(Predicate),
-    \+ \+ ignore(nth_clause(Predicate, 1, _)),
-    wrap_with(Predicate, Wrapped, Body).
+%!  expect_threads is det.
+%
+%   No thread-local predicate has a wrapper from now on.
+
+expect_threads :-
+    with_mutex(safe_unify_thread_locals,
+               ( ( expects_threads -> true ; assertz(expects_threads) ),
+                 unwrap_thread_local(_:_),
+                 forall(assert_goal(Assert, _), unwrap_built_in(Assert))
+               )).
+
+% An engine that calls thread_self/1 at its start is destroyed too early.
+thread_started :-
+    (   (   \+ is_watching
+        ;   expects_threads
+        ;   catch(thread_property(gc, system_thread_id(Id)), error(_, _), fail),
+            current_prolog_flag(system_thread_id, Id)
+        )
+    ->  true
+    ;   expect_threads
+    ).
 
 %!  is_only_thread is semidet.
 %

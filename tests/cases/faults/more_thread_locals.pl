@@ -1,8 +1,8 @@
-% Thread-local predicates: with rules, by an option of dynamic/2, and for a grammar.
+% Thread-local predicates: with rules, declared late, in other threads and in engines.
 :- use_module(library(safe_unify)).
 :- sound_unification.
 
-:- thread_local step/2.
+:- thread_local boxed/2, seen/1, step/2.
 :- dynamic([memo/2], [thread(local)]).
 :- thread_local word//1.
 churn(Goal) :-
@@ -13,3 +13,10 @@ word_round(N) :- assertz(word(N, [N|S], S)), phrase(word(_), [_]), \+ word(_, L,
 holds(rules) :- churn(rule_round).
 holds(option_of_dynamic) :- churn(memo_round).
 holds(grammar) :- churn(word_round).
+holds(threads) :-
+    findall(Id, ( between(1, 3, _), thread_create(churn(rule_round), Id) ), Ids),
+    maplist(thread_join, Ids).
+as_flag(engine, Answer) :-
+    assertz(seen(outside)),
+    engine_create(L, ( assertz(boxed(X, f(X))), findall(Y, ( boxed(Y, Y) ; seen(Y) ), L) ), Engine),
+    engine_next(Engine, Answer).
