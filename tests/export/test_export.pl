@@ -112,7 +112,8 @@ program(":- dynamic d/1, e/1.
          case(c, X) :- d(X) ; e(X) ; keeps(f(a->b), g(c:-d), 1_000, `a`, - = +, X).
          keeps(f(a->b), g(c:-d), 1000, [97], - = +, yes).", "[yes]").
 program("case(c, X) :- assertz(made(A, A)), ( made(X, f(X)) ; X = finite ).", "[finite]").
-program("p(X) --> [a|X]. case(c, X) :- p([b], [a, b|X], [c]).", "[[c]]").
+program("p(X) --> [a|X]. case(c, X) :- p([b], [a, b|X], [c]).", "[[c]]") :-
+    catch(dcg_translate_rule((p(X) --> [a|X]), _), error(type_error(_, _), _), fail).
 program(":- begin_tests(t).\ntest(a) :- call(_).\n:- end_tests(t).\ncase(c, a).", "[a]").
 
 % modules(Files, Answers of case(c, X))

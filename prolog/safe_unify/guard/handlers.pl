@@ -1,5 +1,6 @@
 :- module(safe_unify_handlers,
-          [ watch_handlers/0
+          [ watch_handlers/0,
+            note_handler/1              % +Goal
           ]).
 :- set_module(base(system)).
 :- use_module('../host/libraries').
@@ -31,14 +32,29 @@ watch_handlers :-
     wrap_built_in(thread_signal(Thread, Goal), Signal,
                   ( context_module(Sender), safe_unify_handlers:send(Signal, Thread, Sender:Goal) )).
 
-sets_up(system:prolog_listen(_, Handler), Handler).
-sets_up(system:prolog_listen(_, Handler, _), Handler).
+sets_up(system:Listen, Handler) :-
+    wrappers_keep_context,
+    listens(Listen, Handler).
 sets_up(Home:on_signal(_, _, Handler), Handler) :-
     attribute(system:on_signal(_, _, _), imported, Home).
 sets_up(time:alarm(_, Handler, _), Handler).
 sets_up(time:alarm(_, Handler, _, _), Handler).
 sets_up(time:alarm_at(_, Handler, _), Handler).
 sets_up(time:alarm_at(_, Handler, _, _), Handler).
+
+listens(prolog_listen(_, Handler), Handler).
+listens(prolog_listen(_, Handler, _), Handler).
+
+%!  note_handler(+Goal) is det.
+%
+%   The qualified Goal is being compiled. It may set up a listener where no wrapper sees it.
+
+note_handler(Module:Goal) :-
+    (   listens(Goal, Handler),
+        \+ wrappers_keep_context
+    ->  ( var(Handler) -> set_up(Module:unknown) ; set_up(Module:Handler) )
+    ;   true
+    ).
 
 set_up(Handler) :-
     (   is_programs(Handler)

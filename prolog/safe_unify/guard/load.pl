@@ -410,6 +410,12 @@ system:goal_expansion(Goal, _) :-
     expect_threads,
     fail.
 
+system:goal_expansion(Goal, _) :-
+    has_global_scope,
+    prolog_load_context(module, Module),
+    note_handler(Module:Goal),
+    fail.
+
 prolog:message(safe_unify(no_core(Problem))) -->
     prolog:error_message(safe_unify_core(Problem)),
     [ nl, 'Until then, sound files run at the speed of the flag.' ].

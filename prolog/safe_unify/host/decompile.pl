@@ -93,7 +93,14 @@ instruction(Reference, Place, Instruction, Next) :-
 clause_call(Reference, Position, Module:Plain) :-
     catch(instruction(Reference, 0, Instruction, Position), error(permission_error(_, _, _), _), fail),
     called(Instruction, Called),
-    strip_module(system:Called, Module, Plain).
+    (   % Version 10 shows no module for a predicate of any system module.
+        Called = Name/Arity,
+        clause_attribute(Reference, module, Own),
+        functor(Head, Name, Arity),
+        is_defined_here(Own:Head)
+    ->  Module:Plain = Own:Called
+    ;   strip_module(system:Called, Module, Plain)
+    ).
 
 called(i_call(Called), Called).
 called(i_depart(Called), Called).

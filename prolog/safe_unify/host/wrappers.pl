@@ -1,6 +1,7 @@
 :- module(safe_unify_wrappers,
           [ wrap_with/3,                % +Predicate, -Wrapped, +Body
             wrap_built_in/3,            % +Head, -Wrapped, +Body
+            wrappers_keep_context/0,
             unwrap_built_in/1,          % +Head
             must_be_built_in/1,         % +Head
             unwrap/1,                   % +Predicate
@@ -52,6 +53,14 @@ add_wrapper(Label, Module:Head, call(Clauses), Body) :-
     '$c_wrap_predicate'(Module:Head, Label, Closure, Clauses,
                         safe_unify_wrappers:(Wrapper :- Body)),
     hold(Closure).
+
+%!  wrappers_keep_context is semidet.
+%
+%   Behind a wrapper, a foreign meta-predicate still knows the module of its caller.
+
+wrappers_keep_context :-
+    current_prolog_flag(version, Version),
+    Version < 90300.
 
 has_fragile_wrappers :-
     current_prolog_flag(version, Version),
