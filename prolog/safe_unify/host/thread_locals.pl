@@ -83,8 +83,14 @@ needs_check(Fact) =>
     \+ length(Singletons, Count).
 
 wrap_now(Module:Head) :-
-    forall(( wrapper(Head, Module, Wrapped, Body), \+ is_wrapped(Module:Head) ),
+    forall(( wrapper(Head, Module, Wrapped, Body), \+ is_wrapped(Module:Head), \+ is_reset(Module:Head) ),
            wrap_with(Module:Head, Wrapped, Body)).
+
+% After a reload, version 10 would find no clauses behind a wrapper.
+is_reset(Predicate) :-
+    current_prolog_flag(version, Version),
+    Version >= 90300,
+    '$fetch_vm'(Predicate, 0, _, s_virgin).
 
 %!  unwrap_thread_local(+Predicate) is det.
 
