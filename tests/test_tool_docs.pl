@@ -42,7 +42,16 @@ check_step(Command-Expected) :-
     atomic_list_concat(Parts, '/home/you/', Moved),
     split_string(Moved, "\n", "", Lines),
     assertion(Errors == ""),
-    assertion(append(Expected, [""], Lines)).
+    exclude(names_lost_frame, Expected, Wanted),
+    exclude(names_lost_frame, Lines, Seen),
+    assertion(append(Wanted, [""], Seen)).
+
+% Later versions index better, and so keep fewer frames of recursive callers.
+names_lost_frame(Line) :-
+    current_prolog_flag(version, Version),
+    Version >= 90300,
+    sub_string(Line, _, _, _, "= called from"),
+    \+ sub_string(Line, _, _, _, "main/0").
 
 :- begin_tests(tool_docs).
 

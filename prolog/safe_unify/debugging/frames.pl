@@ -6,6 +6,7 @@
             frame_indicator/2           % +Frame, -Indicator
           ]).
 :- set_module(base(system)).
+:- use_module('../guard/generated', [stands_for/3]).
 
 /** <module> Which stack frames are this pack's, and not the program's
 
@@ -77,4 +78,9 @@ callers(Count, Frame, Callers) :-
 
 frame_indicator(Frame, Module:Plain) :-
     prolog_frame_attribute(Frame, predicate_indicator, Indicator),
-    strip_module(user:Indicator, Module, Plain).
+    (   % Version 10 leaves out the name of any system module.
+        Indicator = Name/_,
+        stands_for(Name, _, _)
+    ->  Module:Plain = '$sound':Indicator
+    ;   strip_module(user:Indicator, Module, Plain)
+    ).
