@@ -139,4 +139,10 @@ test(shapes_that_the_compiler_gets_wrong_are_refused_on_request,
     admissible(any, Clause),
     \+ admissible(avoided, Clause).
 
+test(fast_code_runs_after_a_program_with_global_scope, true(After-Before >= 10)) :-
+    campaign([scope(global)], 3, _, []),
+    flag(safe_unify_sessions, Before, Before),
+    campaign([], 30, _, []),
+    flag(safe_unify_sessions, After, After).
+
 :- end_tests(fuzz).

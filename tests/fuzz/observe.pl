@@ -16,6 +16,7 @@ holds an address, a handle or the name of a module.
 :- use_module(terms).
 
 :- meta_predicate with_watchdog(0).
+:- public look_at_clock/0.
 
 answer_limit(6).
 inference_limit(oracle, 60000).
@@ -30,7 +31,8 @@ time_limit(5).                          % for loops whose every inference walks 
 
 with_watchdog(Goal) :-
     nb_setval(fuzz_started, no),
-    setup_call_cleanup(( alarm(1, look_at_clock, Alarm), nb_setval(fuzz_alarm, Alarm) ),
+    % An alarm that looked like the program's would end all fast code.
+    setup_call_cleanup(( alarm(1, system:call(fuzz_observe:look_at_clock), Alarm), nb_setval(fuzz_alarm, Alarm) ),
                        once(Goal),
                        remove_alarm(Alarm)).
 

@@ -48,10 +48,17 @@ with_loaded(Role, Case, loaded(Module, Databases, Flag, Complaints), Goal) :-
           forall(part(Case, Module, _, Name), forget_program(Name)) ),
         delete_directory_and_contents(Folder)).
 
+% What one program does to end fast code must not blind the run for those after it.
+forget_earlier_programs :-
+    retractall(safe_unify_entries:is_fast_stopped),
+    retractall(safe_unify_entries:dropped(_, _)),
+    retractall(safe_unify_sessions:has_seen_shift).
+
 load_and_reset_flag(Role, Case, Files, Flag) :-
     Case = case(setting(_, _, Options, Harness), _, _, _),
     memberchk(choices(Choices), Harness),
     set_prolog_flag(safe_unify_choices, Choices),
+    forget_earlier_programs,
     call_cleanup(( once(load(Role, Case, Files)), current_prolog_flag(occurs_check, Left) ),
                  set_prolog_flag(occurs_check, false)),
     (   (   memberchk(on_cycle(error), Options)
