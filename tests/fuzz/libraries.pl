@@ -11,19 +11,26 @@ So code that runs under a tight limit inherits from this module instead.
 :- use_module(library(assoc)).
 :- use_module(library(backcomp), [string_to_atom/2]).
 :- use_module(library(clpfd)).
+:- use_module(library(ctypes), []).
 :- use_module(library(debug)).
+:- use_module(library(dicts), []).
 :- use_module(library(dif)).
 :- use_module(library(error)).
 :- use_module(library(gensym)).
 :- use_module(library(listing)).
 :- use_module(library(lists)).
+:- use_module(library(occurs), []).
+:- use_module(library(option), []).
 :- use_module(library(ordsets)).
 :- use_module(library(pairs)).
+:- use_module(library(prolog_code), []).
 :- use_module(library(pure_input)).
+:- use_module(library(quintus), [otherwise/0]).
 :- use_module(library(random)).
 :- use_module(library(rbtrees)).
 :- use_module(library(readutil)).
 :- use_module(library(solution_sequences)).
+:- use_module(library(terms), []).
 :- use_module(library(time)).
 :- use_module(library(varnumbers)).
 :- use_module(library(when)).
