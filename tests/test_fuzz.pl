@@ -140,9 +140,11 @@ test(shapes_that_the_compiler_gets_wrong_are_refused_on_request,
     \+ admissible(avoided, Clause).
 
 test(fast_code_runs_after_a_program_with_global_scope, true(After-Before >= 10)) :-
-    campaign([scope(global)], 3, _, []),
+    quick([scope(global)], Global),
+    quick([], Any),
+    forall(between(9001, 9003, Seed), fuzz_program(Global, Seed, _, none)),
     flag(safe_unify_sessions, Before, Before),
-    campaign([], 30, _, []),
+    forall(between(9004, 9033, Seed), fuzz_program(Any, Seed, _, none)),
     flag(safe_unify_sessions, After, After).
 
 :- end_tests(fuzz).
