@@ -14,7 +14,6 @@ A case is loaded in several roles, each into modules of its own:
 
 :- use_module(library(apply)).
 :- use_module(library(filesex)).
-:- use_module(library(gensym)).
 :- use_module(library(lists)).
 :- use_module(library(occurs)).
 :- use_module(library(terms)).
@@ -35,7 +34,7 @@ A case is loaded in several roles, each into modules of its own:
 %   lists what went wrong in loading.
 
 with_loaded(Role, Case, loaded(Module, Databases, Flag, Complaints), Goal) :-
-    gensym(fuzzed_, Module),
+    new_module(fuzzed_, Module),
     tmp_file(fuzz, Folder),
     setup_call_cleanup(
         make_directory(Folder),
@@ -47,6 +46,11 @@ with_loaded(Role, Case, loaded(Module, Databases, Flag, Complaints), Goal) :-
           maplist(unload_file, Files),
           forall(part(Case, Module, _, Name), forget_program(Name)) ),
         delete_directory_and_contents(Folder)).
+
+% A fuzzed program may call reset_gensym/0.
+new_module(Prefix, Module) :-
+    flag(fuzzed_modules, Count, Count+1),
+    atom_concat(Prefix, Count, Module).
 
 % What one program does to end fast code must not blind the run for those after it.
 forget_earlier_programs :-
@@ -187,7 +191,7 @@ load(sound, Case, Files) :-
     ->  load_files(Lower, [imports([])])
     ;   true
     ),
-    gensym(fuzzed_importer_, Importer),
+    new_module(fuzzed_importer_, Importer),
     (   How == directive
     ->  load_files(Importer:Upper, [])
     ;   part_options(upper, Case, Options, Own),
