@@ -4,8 +4,8 @@
 is_det(Goal, Det) :- call_cleanup(Goal, Done = true), ( var(Done) -> Det = open ; Det = closed ), !.
 as_flag(indexing, Det) :- is_det(app([a, b], [c], _), Det).
 as_flag(last_answer, Dets) :- findall(Det, ( call_cleanup(item(_), Done = true), ( var(Done) -> Det = open ; Det = closed ) ), Dets).
-% SWI-Prolog 10 aborts at a cut through any cleanup handler, and a guard has one.
-:- if(( current_prolog_flag(version, Version), Version < 100000 )).
+% After 9.0, SWI-Prolog crashes at a cut through any cleanup handler, and a guard has one.
+:- if(( current_prolog_flag(version, Version), Version < 90100 )).
 as_flag(callers_choice, Xs) :- findall(X-Y, ( prolog_current_choice(Choice), member(X, [1, 2]), cut(Choice, Y) ), Xs).
 as_flag(choice_after_the_cut, Xs) :- findall(X-Y, ( prolog_current_choice(Choice), member(X, [1, 2]), cut_then(Choice, Y) ), Xs).
 as_flag(sound_after_the_cut, R) :- prolog_current_choice(Choice), member(_, [1, 2]), cut_and_try(Choice, R).
