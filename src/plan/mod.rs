@@ -22,6 +22,8 @@ use emit::{Version, Writer};
 pub struct Planner {
     solver: Solver,
     profiles: Profiles,
+    /// An entry of a running program has gone over its budget.
+    is_spent: bool,
 }
 
 impl Planner {
@@ -38,6 +40,7 @@ impl Planner {
                 reporting: is(purpose, "report"),
             }),
             profiles: Profiles::default(),
+            is_spent: false,
         })
     }
 
@@ -113,14 +116,18 @@ impl Planner {
         key: Key,
         instances: Option<&[Instance]>,
     ) -> Option<Option<usize>> {
+        if self.is_spent {
+            return Some(None);
+        }
         let variant = self.predicate(key)?.map(|predicate| match instances {
             Some(instances) => self.solver.entry(predicate, instances),
             None => self.solver.any_call(predicate),
         });
         self.solver.solve(arena).then_some(())?;
         // Code that is only half analysed passes many gates, and is slower than the flag alone.
-        let variant =
-            variant.filter(|_| self.solver.has_work_left() || self.solver.options.reporting);
+        // Later entries would share it.
+        self.is_spent |= !self.solver.has_work_left() && !self.solver.options.reporting;
+        let variant = variant.filter(|_| !self.is_spent);
         self.solver.refill();
         if let Some(variant) = variant {
             self.profiles.find(&self.solver, variant);
