@@ -7,6 +7,7 @@
             fingerprint/3               % +Base, +Site, -Fingerprint
           ]).
 :- set_module(base(system)).
+:- use_module('../host/read_options', [unparsed_quotations/2]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(filesex), [relative_file_name/3]).
 :- use_module(library(lists), [member/2]).
@@ -89,7 +90,8 @@ read_baseline(Spec, baseline(File, Counts)) :-
     ).
 
 read_fingerprints(In, Spec, Counts) :-
-    (   read_term(In, Term, [module(system), syntax_errors(quiet), quasi_quotations(_)]),
+    unparsed_quotations(_, Unparsed),
+    (   read_term(In, Term, [module(system), syntax_errors(quiet), Unparsed]),
         ground(Term),
         ( Term == end_of_file ; Term = accepted(_, _, _) )
     ->  (   Term == end_of_file

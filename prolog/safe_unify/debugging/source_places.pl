@@ -2,6 +2,7 @@
           [ source_place/4              % +Module, +Location, +Part, -Place
           ]).
 :- set_module(base(system)).
+:- use_module('../host/read_options', [unparsed_quotations/2]).
 :- use_module(library(lists), [nth1/3]).
 :- use_module(library(solution_sequences), [call_nth/2]).
 
@@ -70,9 +71,10 @@ text_from(Lines, Line, Text) :-
     atomic_list_concat([First|Others], '\n', Text).
 
 part_span(Text, Module, Part, From, To) :-
+    unparsed_quotations(_, Unparsed),
     setup_call_cleanup(open_string(Text, In),
                        read_term(In, Term, [ module(Module), subterm_positions(Positions),
-                                             quasi_quotations(_), syntax_errors(quiet)
+                                             Unparsed, syntax_errors(quiet)
                                            ]),
                        close(In)),
     (   Positions = term_position(_, _, _, _, [HeadPosition, BodyPosition]),

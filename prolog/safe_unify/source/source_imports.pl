@@ -6,6 +6,7 @@
             predicate_key/2             % +Indicator, -Name/Arity
           ]).
 :- set_module(base(system)).
+:- use_module('../host/read_options', [unparsed_quotations/2]).
 :- use_module(library(apply), [convlist/3, exclude/3]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(search_paths, [in_installation/1, resolve_source/3]).
@@ -170,7 +171,8 @@ read_header(Stream, Header) :-
     ).
 
 leading_directives(Stream, Directives) :-
-    (   read_term(Stream, Term, [syntax_errors(quiet), quasi_quotations(_), module(system)]),
+    unparsed_quotations(_, Unparsed),
+    (   read_term(Stream, Term, [syntax_errors(quiet), Unparsed, module(system)]),
         subsumes_term((:- _), Term),
         Term = (:- Directive),
         nonvar(Directive)

@@ -3,6 +3,7 @@
             directive_goal/2            % +Directive, -Goal
           ]).
 :- set_module(base(system)).
+:- use_module('../host/read_options', [unparsed_quotations/2]).
 :- use_module(library(apply), [exclude/3, foldl/4, foldl/5, include/3, maplist/2]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(modules), [in_temporary_module/3]).
@@ -153,9 +154,10 @@ line_ends(Stream, Origin) -->
 next_term(Stream, Reader, Result) :-
     reader{syntax:Module, file:File} :< Reader,
     character_count(Stream, From),
+    unparsed_quotations(Quotations, Unparsed),
     catch(read_term(Stream, Term,
                     [ module(Module), term_position(Start), subterm_positions(Positions),
-                      variable_names(Names), quasi_quotations(Quotations)
+                      variable_names(Names), Unparsed
                     ]),
           error(syntax_error(Message), Context),
           true),
