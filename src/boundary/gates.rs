@@ -156,7 +156,7 @@ unsafe fn choose(args: term_t) -> PrologResult<()> {
     if !matches!(choice, Choice::Fast | Choice::Timed) {
         return answer(way, choice);
     }
-    let start = (!is_flat).then(Instant::now);
+    let start = (!is_flat && dictated().is_none()).then(Instant::now);
     let found = inspect(terms)?;
     let is_timed =
         start.is_some_and(|start| with_account(gate, |account| account.tested(start.elapsed())));

@@ -63,7 +63,7 @@ shaped_goal(Session, Module:Goal, Instances, Effects, Fast) :-
     session_settings(Session, Mode, Purpose),
     (   Purpose == run,
         memberchk(checks, Found),
-        paper_proof(ask(Session), Mode, Module:Pattern, _)
+        paper_proof(safe_unify_sessions:ask(Session), Mode, Module:Pattern, _)
     ->  Effects = [loops, pays],
         generated_goal(unflagged(Mode, copy), Module:Goal, Fast)
     ;   \+ memberchk(needs_flag, Found),

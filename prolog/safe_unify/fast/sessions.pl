@@ -68,6 +68,7 @@ may_plan :-
 
 % A file that loads others over and over must not renew the allowance each time.
 safe_unify_load:after_load :-
+    \+ current_transaction(_),          % it would see the streams of finished loads
     \+ prolog_load_context(source, _),
     set_flag(safe_unify_planning, 0).
 

@@ -2,6 +2,7 @@
           [ add_entry/1,                % +Predicate
             wants_entry/1,              % +Predicate
             note_faulty/1,              % +Predicate
+            is_faulty/1,                % +Predicate
             plain_guard/3,              % +Mode, -Wrapped, -Body
             as_written/2,               % +Mode, +Goal
             guard_table/2,              % +Predicate, +Mode
@@ -72,15 +73,19 @@ stop_fast_code :-
     ).
 
 %!  note_faulty(+Predicate) is det.
+%!  is_faulty(+Predicate) is semidet.
 %!  wants_entry(+Predicate) is semidet.
 %
-%   Whether Predicate gets an entry although the flag is on for all code.
+%   The last tells whether Predicate gets an entry although the flag is on for all code.
 
 note_faulty(Module:Head) :-
     (   faulty(Head, Module)
     ->  true
     ;   assertz(faulty(Head, Module))
     ).
+
+is_faulty(Module:Head) :-
+    \+ \+ faulty(Head, Module).
 
 wants_entry(Module:Head) :-
     attribute(Module:Head, (thread_local), 0),

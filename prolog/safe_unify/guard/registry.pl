@@ -88,6 +88,10 @@ wrap(Predicate, settings(Mode, _, file), _), runs_as_written(Predicate) =>
     wrap_with(Predicate, Wrapped, Body).
 wrap(Predicate, settings(_, _, file), _) =>
     add_entry(Predicate).
+wrap(Predicate, settings(Mode, _, global), _), is_faulty(Predicate), wrapper_names(Predicate, Names),
+        memberchk(table, Names) =>
+    guard_table(Predicate, Mode),
+    remove_wrapper(Predicate).
 % The system runs these in the middle of any code.
 wrap(Module:Head, settings(Mode, _, global), _), functor(Head, Name, _),
         memberchk(Name, [exception, prolog_exception_hook]) =>

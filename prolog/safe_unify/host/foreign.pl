@@ -4,6 +4,8 @@
             core_problem/1              % -Problem
           ]).
 :- set_module(base(system)).
+% Without autoloading, the libraries of 9.2 load only in this order.
+:- forall(current_prolog_flag(autoload, false), use_module(library(listing), [])).
 :- use_module(apropos, []).
 :- autoload(library(shlib), [load_foreign_library/1, unload_foreign_library/1]).
 
