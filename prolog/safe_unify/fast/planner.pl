@@ -15,6 +15,7 @@
 
 The core asks for the predicates it lacks. `call(Describe, Module:Name/Arity, Description)`
 answers, in the terms of describe.pl.
+It must never generate or run code, as reports use it too.
 */
 
 :- meta_predicate

@@ -5,6 +5,8 @@
 :- use_module('../host/lists').
 
 /** <module> Sound unification as a goal
+
+It must never become =/2 without a proof.
 */
 
 %!  safe_unify(?Left, ?Right) is semidet.

@@ -6,6 +6,8 @@
 :- autoload(library(error), [must_be/2, instantiation_error/1]).
 
 /** <module> The options of sound_unification/1 and load_sound/2
+
+A mistaken option must never pass without an error.
 */
 
 %!  must_be_sound_options(@Options) is det.

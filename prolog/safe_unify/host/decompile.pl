@@ -11,6 +11,7 @@ The compiler moves `Argument = Term` from the start of a body into the head. cla
 to move it back: it then shows Term in the head, and an unrelated variable where the body uses
 Argument. The frame slot of each variable tells which one that is, and only private interfaces
 show slots and instructions. Tried on 9.0, 9.2 and 10.1.
+It must never give a clause that means something else than the compiled one.
 */
 
 %!  compiled_clauses(+Predicate, -Clauses:list) is semidet.

@@ -7,6 +7,7 @@
 /** <module> Keep the pack's own work from counting against the program's limits
 
 No public predicate reads or suspends a limit on depth or inferences. Tried on 9.0, 9.2 and 10.1.
+A limit that is suspended must never stay so.
 */
 
 :- set_prolog_flag(generate_debug_info, false).

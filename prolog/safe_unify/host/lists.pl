@@ -7,6 +7,7 @@
 /** <module> The two list predicates that the run time needs
 
 Loading library(lists) would add a third to the time that a sound program takes to start.
+They must never differ from the library's.
 */
 
 :- set_prolog_flag(generate_debug_info, false).

@@ -22,6 +22,7 @@ wrappers are clauses of this module. Tried on 9.0, 9.2 and 10.1.
 
 SWI-Prolog before 9.3.25 frees memory twice when a wrapper is added to a predicate that has run,
 when one is removed, and when its closure is collected. This module steers around all three.
+It must never touch a wrapper that is not the pack's.
 */
 
 :- set_prolog_flag(generate_debug_info, false).

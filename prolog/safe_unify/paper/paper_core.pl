@@ -11,6 +11,7 @@
 
 The Prolog flag `safe_unify_search_budget` bounds the steps of one search, beyond those that
 are linear in its input. Past it, the search raises `resource_error(safe_unify_search_budget)`.
+It must never guess an answer instead.
 */
 
 default_budget(10_000_000).

@@ -37,6 +37,7 @@ names it.
 
 Malformed clauses and modings raise instantiation, type and domain errors. A search that takes
 too long raises `resource_error(safe_unify_search_budget)`.
+They must never bind anything but the moding or the result.
 */
 
 %!  tidy_program(+Clauses, ?Moding) is nondet.

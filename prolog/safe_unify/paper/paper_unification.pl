@@ -21,6 +21,7 @@ the occur-check and others find the clash first:
     true.
 
 Attributes of variables are ignored. Cyclic terms raise a type error.
+These predicates must never bind the terms that they are asked about.
 */
 
 %!  nsto(@S, @T) is semidet.
