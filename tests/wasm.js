@@ -63,7 +63,9 @@ if (given[0] === '--one') {
 } else {
   const faults = fs
     .readdirSync(path.join(root, CASES), { recursive: true })
-    .filter((name) => /^faults\/[^/]*\.pl$/.test(name) && !(path.basename(name) in BEYOND_WASM));
+    .filter((name) => /^faults\/[^/]*\.pl$/.test(name) && !(path.basename(name) in BEYOND_WASM))
+    // The others are compared with a second process that has the flag on.
+    .filter((name) => /^main :-/m.test(fs.readFileSync(path.join(root, CASES, name), 'utf8')));
   const all = [...PLUNIT_FILES, ...faults.map((name) => `${CASES}/${name}`)];
   process.exitCode = runAll(given.length > 0 ? given : all) ? 0 : 1;
 }
