@@ -139,7 +139,7 @@ SEED ?= 1
 fuzz: core
 	@$(PROLOG) -g fuzz -t halt tests/fuzz/fuzz.pl -- --goals=$(GOALS) --seed=$(SEED) $(FUZZ)
 
-# Drops one condition of a proof at a time, in a copy, and expects the fuzzer to notice.
+# Drops one condition of a proof at a time, in a copy, and expects the tests to notice.
 .PHONY: weaken
 weaken:
 	@$(PROLOG) -g weaken -t halt tests/weaken.pl -- $(RULES)

@@ -4,20 +4,29 @@
 
     make weaken
     make weaken RULES="fresh_independent findall_linear"
+    make weaken RULES="--fuzz fresh_independent"
 
 Builds a copy of the pack in which the environment variable `WEAKEN` drops one condition of one
-proof rule. For each rule it reports whether the traps and the fuzzer notice. A mismatch of the
-fuzzer counts only if it goes away once the condition is back.
+proof rule. A rule is noticed if a test fails, crashes or hangs without it. The fuzzer runs only
+if none does, or with `--fuzz`. Its mismatch counts only if it goes away once the condition is back.
 */
 
 :- use_module(library(apply)).
+:- use_module(library(error)).
 :- use_module(library(filesex)).
 :- use_module(library(lists)).
 :- use_module(library(process)).
 :- use_module(library(readutil)).
+:- use_module(library(time)).
+
+%   passes_in(?Tests, ?Seconds): how long a file of tests takes with all conditions in place.
+:- dynamic passes_in/2.
 
 scratch('target/weakened').
-patience(30000).                        % goals
+fuzzed_goals(30000).
+% A run hangs if it takes this many times as long as usual. Any other may take this many seconds.
+slowdown(10).
+patience(1800).
 
 %   rule(?Name, ?File, ?Text, ?Weaker): in Weaker, `@` is Text and `#` holds if Name is chosen.
 rule(fresh_independent, 'domain/unify.rs', "free && independent", "free && (independent || #)").
@@ -60,7 +69,9 @@ rule(unknown_exposes, 'analysis/outside.rs', "state.expose(cells);", "if !# { @ 
 rule(unknown_needs_flag, 'analysis/outside.rs', "self.effects.needs_flag = true;", "if !# { @ }").
 rule(update_forgets, 'analysis/outside.rs', "state.forget();", "if !# { @ }").
 rule(waking_needs_flag, 'analysis/outside.rs', "self.effects.needs_flag |= is_exposed", "@ && !#").
+% Either of these two covers the other.
 rule(waking_exposes, 'analysis/outside.rs', "state.expose(&cells);", "if !# { @ }").
+rule(waking_exposes, 'domain/state.rs', "self.expose_leaves(&part);", "if !# { @ }").
 rule(binding_needs_flag, 'analysis/outside.rs', "self.is_exposed(bound, flow.as_mut()?)", "@ && !#").
 rule(dear_binding_linear, 'analysis/outside.rs', "&& leaves.linear", "&& (leaves.linear || #)").
 rule(dear_binding_apart, 'analysis/outside.rs', "!state.may_share(&cells[..1], &cells[1..])", "(@ || #)").
@@ -79,6 +90,27 @@ rule(facts_may_repeat, 'fast/assumptions.pl', "\\+ is_linear(Predicate)", "@, \\
 rule(new_fact_open, 'fast/assumptions.pl', "\\+ ground(Fact)", "@, \\+ #").
 rule(new_fact_repeats, 'fast/assumptions.pl', "is_linear(Fact)", "( # ; @ )").
 rule(new_rule_breaks, 'fast/assumptions.pl', "Least = stable", "\\+ #, @").
+rule(clause_head_linear, 'host/unchecked_builtins.pl', "Kind == linear", "( # ; @ )").
+rule(clause_head_learnt, 'host/unchecked_builtins.pl', "safe_unify_foreign:core_is_linear(Head)", "( # ; @ )").
+rule(clause_body_new, 'analysis/primitives.rs', "usize::from(is_new)", "usize::from(is_new || #)").
+rule(fetched_is_new, 'analysis/primitives.rs', "if !is_new", "@ && !#").
+rule(stored_is_exposed, 'analysis/primitives.rs', "if !state.leaves_of(&cells).is_ground() {\n                    self.note", "if # {} else @").
+rule(explicit_check_stays, 'analysis/primitives.rs', "if result.proof.is_none()", "@ && !#").
+rule(head_needs_flag, 'analysis/clause.rs', "needs_flag: state.has_exposed()", "@ && !#").
+rule(head_check_late, 'analysis/clause.rs', "opened.kept && flag_only", "@ && !#").
+rule(update_precedes_clause, 'analysis/clause.rs', "if traits.mutates", "@ && !#").
+rule(copy_has_attributes, 'analysis/meta.rs', "if inside.is_exposed(&cells)", "@ && !#").
+rule(findall_checks, 'analysis/meta.rs', "None => Some(Code::Generated(self.acyclic(result))),", "None if # => None, @").
+rule(bagof_needs_proof, 'analysis/meta.rs', "unified.proof?;", "if !# { @ }").
+rule(catcher_apart, 'analysis/meta.rs', "state.may_share(&[pattern], &mentioned)", "@ && !#").
+rule(catcher_linear, 'analysis/meta.rs', "!state.leaves_of(&[pattern]).linear", "@ && !#").
+rule(cleanup_is_ground, 'analysis/meta.rs', "!self.open_variables(&args[last..], state).is_empty()", "@ && !#").
+rule(gate_sees_repeats, 'boundary/shapes.rs', "Some(&(_, first)) =>", "Some(_) if # => {} @").
+rule(gate_sees_attributes, 'boundary/shapes.rs', "if fli::PL_is_attvar(term) != 0", "@ && !#").
+rule(large_gate_sees_repeats, 'shape.rs', "_ if repeats", "@ && !#").
+rule(large_gate_sees_attributes, 'fast/gates.pl', "term_attvars(Arguments, [])", "( # -> true ; @ )").
+rule(binding_sees_attributes, 'boundary/shapes.rs', "fli::PL_is_attvar(left) != 0 || fli::PL_is_attvar(right) != 0", "(@) && !#").
+rule(fact_goal_linear, 'guard/entries.pl', "safe_unify_foreign:core_is_linear(Head)", "( # ; @ )").
 rule(rules_stay, 'fast/assumptions.pl', "least_after(stable, _, nothing)", "@ :- \\+ #").
 
 %!  weakened_text(?Name, -File, -Text) is nondet.
@@ -93,20 +125,24 @@ source_path(File, Path) :-
     ( file_name_extension(_, pl, File) -> Folder = 'prolog/safe_unify' ; Folder = src ),
     directory_file_path(Folder, File, Path).
 
+%   The file whose tests should notice a rule. Most proofs from types serve only `check` and `export`.
+tests(Rule, Tests), sub_atom(Rule, 0, _, _, type_) => Tests = 'tests/fast/test_typed_proofs.pl'.
+tests(_, Tests) => Tests = 'tests/fast/test_traps.pl'.
+
 %!  weaken is semidet.
 %
-%   Fails if the fuzzer misses a rule.
+%   Fails if a rule is not noticed.
 
 weaken :-
-    current_prolog_flag(argv, Chosen),
-    (   Chosen == []
-    ->  findall(Name, rule(Name, _, _, _), Names)
-    ;   forall(member(Name, Chosen), assertion(rule(Name, _, _, _))),
-        Names = Chosen
-    ),
+    current_prolog_flag(argv, Arguments),
+    partition(==('--fuzz'), Arguments, Options, Chosen),
+    findall(Name, rule(Name, _, _, _), Listed),
+    list_to_set(Listed, All),
+    must_be(list(oneof(All)), Chosen),
+    ( Chosen == [] -> Names = All ; Names = Chosen ),
     build(Names),
-    assertion(make(none, ['test-prolog', 'TESTS=tests/fast/test_traps.pl'], exit(0), _)),
-    exclude(is_caught, Names, Missed),
+    exclude(is_noticed(Options), Names, Missed),
+    format('Not noticed: ~w~n', [Missed]),
     Missed == [].
 
 build(Names) :-
@@ -126,7 +162,7 @@ build(Names) :-
               static CHOSEN: std::sync::OnceLock<String> = std::sync::OnceLock::new();
               CHOSEN.get_or_init(|| std::env::var(\"WEAKEN\").unwrap_or_default()) == rule
           }"),
-    assertion(make(none, [core], exit(0), _)).
+    must_pass(path(make), ['-s', 'CARGO_TARGET_DIR=target', core]).
 
 add_switch(Name, File, Text, Weaker) :-
     (   file_name_extension(_, pl, File)
@@ -153,44 +189,89 @@ edit(File, Old, New) :-
     ;   existence_error(single_occurrence, Old, File)
     ).
 
-make(Rule, Arguments, Status, Lines) :-
-    scratch(Scratch),
-    process_create(path(make), ['-s', 'CARGO_TARGET_DIR=target'|Arguments],
-                   [ cwd(Scratch), environment(['WEAKEN'=Rule]), process(Process),
-                     stdin(null), stdout(pipe(Out)), stderr(pipe(Out)) ]),
-    call_cleanup(read_string(Out, _, Text), close(Out)),
-    split_string(Text, "\n", "", Lines),
-    process_wait(Process, Ending),
-    Status = Ending.
-
-% Most proofs from types serve only `check` and `export`, which the fuzzer does not run.
-is_caught(Rule) :-
-    sub_atom(Rule, 0, _, _, type_),
-    !,
-    Tests = ['test-prolog', 'TESTS=tests/fast/test_typed_proofs.pl'],
-    assertion(make(none, Tests, exit(0), _)),
-    ( make(Rule, Tests, exit(0), _) -> Traps = missed ; Traps = caught ),
-    format('~w~t~24|traps: ~w~n', [Rule, Traps]),
-    Traps == caught.
-is_caught(Rule) :-
-    (   make(Rule, ['test-prolog', 'TESTS=tests/fast/test_traps.pl'], exit(0), _)
-    ->  Traps = missed
-    ;   Traps = caught
+is_noticed(Options, Rule) :-
+    tests_verdict(Rule, Tests),
+    format('~w~t~28|tests: ~w', [Rule, Tests]),
+    flush_output,
+    (   ( Tests == missed ; Options == ['--fuzz'] )
+    ->  fuzzer_verdict(Rule, Fuzzer),
+        format(', fuzzer: ~w', [Fuzzer])
+    ;   Fuzzer = missed
     ),
-    format('~w~t~24|traps: ~w, ', [Rule, Traps]),
-    (   fuzzer_catches(Rule, Goals)
-    ->  format('fuzzer: caught after ~w goals~n', [Goals])
-    ;   format('fuzzer: missed~n'),
-        fail
+    nl,
+    Tests-Fuzzer \== missed-missed.
+
+% A failed test prints an error, which ends the run.
+tests_verdict(Rule, Verdict) :-
+    tests(Rule, Tests),
+    prolog_command(['--on-error=halt', '-g', run_file, 'tests/support/run_file.pl', '--', Tests], Prolog, Arguments),
+    (   passes_in(Tests, Usual)
+    ->  true
+    ;   get_time(Start),
+        must_pass(Prolog, Arguments),
+        get_time(End),
+        Usual is End-Start,
+        assertz(passes_in(Tests, Usual))
+    ),
+    slowdown(Factor),
+    Limit is Factor*Usual,
+    run(Rule, Prolog, Arguments, Limit, Status, Output),
+    status_verdict(Status, Output, Verdict).
+
+status_verdict(exit(0), _, Verdict) => Verdict = missed.
+status_verdict(timeout, _, Verdict) => Verdict = hang.
+status_verdict(killed(_), _, Verdict) => Verdict = crash.
+status_verdict(exit(_), Output, Verdict) =>
+    split_string(Output, " \n,()[]=", "", Words),
+    (   member(Word, Words),
+        member(Prefix, ["trap_", "same_"]),
+        string_concat(Prefix, Name, Word),
+        Name \== ""
+    ->  Verdict = Word
+    ;   Verdict = failure
     ).
 
-fuzzer_catches(Rule, Goals) :-
-    patience(Most),
-    format(atom(Limit), 'GOALS=~d', [Most]),
-    make(Rule, [fuzz, Limit, 'FUZZ=--mismatches=1 --queries=20'], _, Lines),
-    append(_, [Found, Progress|_], Lines),
-    string_concat("mismatch: ", File, Found),
-    !,
-    split_string(Progress, " ", "", [Goals|_]),
-    atom_concat('FUZZ=--replay=', File, Replay),
-    make(none, [fuzz, Replay], exit(0), _).
+% The fuzzer has a time limit of its own for each program, and reports a hang as a mismatch.
+fuzzer_verdict(Rule, Verdict) :-
+    fuzzed_goals(Most),
+    format(atom(Goals), '--goals=~d', [Most]),
+    run_fuzzer(Rule, [Goals, '--mismatches=1', '--queries=20'], _, Output),
+    split_string(Output, "\n", "", Lines),
+    (   member(Line, Lines),
+        string_concat("mismatch: ", File, Line),
+        atom_concat('--replay=', File, Replay),
+        run_fuzzer(none, [Replay], exit(0), _)
+    ->  Verdict = mismatch
+    ;   Verdict = missed
+    ).
+
+run_fuzzer(Rule, Options, Status, Output) :-
+    prolog_command(['-g', fuzz, 'tests/fuzz/fuzz.pl', '--'|Options], Prolog, Arguments),
+    patience(Limit),
+    run(Rule, Prolog, Arguments, Limit, Status, Output).
+
+prolog_command(Own, Prolog, ['-f', none, '--no-packs', '-p', 'library=prolog', '-p', Foreign, '-t', halt|Own]) :-
+    current_prolog_flag(executable, Prolog),
+    current_prolog_flag(arch, Architecture),
+    atom_concat('foreign=lib/', Architecture, Foreign).
+
+must_pass(Program, Arguments) :-
+    patience(Limit),
+    run(none, Program, Arguments, Limit, Status, Output),
+    (   Status == exit(0)
+    ->  true
+    ;   format(user_error, '~w', [Output]),
+        throw(error(process_error(Program, Status), _))
+    ).
+
+%   Status is `timeout` after Limit seconds. The process has a group of its own, which then ends.
+run(Rule, Program, Arguments, Limit, Status, Output) :-
+    scratch(Scratch),
+    setup_call_cleanup(
+        process_create(Program, Arguments,
+                       [ cwd(Scratch), environment(['WEAKEN'=Rule]), process(Process), detached(true),
+                         stdin(null), stdout(pipe(Out)), stderr(pipe(Out)) ]),
+        catch(call_with_time_limit(Limit, ( read_string(Out, _, Output), process_wait(Process, Ending) )),
+              time_limit_exceeded, Output = ""),
+        ( close(Out), ( var(Ending) -> process_group_kill(Process, kill), process_wait(Process, _) ; true ) )),
+    ( var(Ending) -> Status = timeout ; Status = Ending ).

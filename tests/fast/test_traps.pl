@@ -1,19 +1,27 @@
 :- module(test_traps, []).
 :- use_module(library(plunit)).
 :- use_module(library(safe_unify)).
+:- use_module('../cases/traps/plain').
 
 % In the files of cases/traps, each predicate `trap_*` or `same_*` must give the answers that it
-% gives under the flag. A trap must also give other answers in plain Prolog.
+% gives under the flag. A trap must also give other answers in plain Prolog. Its argument is
+% unbound, unless given/2 prepares it, as plain code. Callers that have the flag on expose it.
 
-program(budgets).
-program(builtins).
+:- create_prolog_flag(safe_unify_choices, fast, []).
+
 program(domain).
+program(outside).
+program(asserted).
 program(meta).
+program(builtins).
 program(types).
+program(budgets).
 
-role(sound, true, []).
-role(audited, true, [audit(true)]).
-role(raising, error, [on_cycle(error)]).
+%   role(?Role, ?Flag, ?CallersFlag, ?Options)
+role(sound, true, false, []).
+role(inside, true, true, []).
+role(audited, true, false, [audit(true)]).
+role(raising, error, false, [on_cycle(error)]).
 
 % Each role gets a copy, as a file can be loaded into one module only.
 load_copy(Program, Role, Module) :-
@@ -34,7 +42,7 @@ load_as(plain, File) :-
     !,
     load_files(File, []).
 load_as(Role, File) :-
-    role(Role, _, Options),
+    role(Role, _, _, Options),
     load_sound(File, Options).
 
 case(Prefix, Program, Name) :-
@@ -44,21 +52,36 @@ case(Prefix, Program, Name) :-
     member(Name, Names).
 
 outcome(Program, Role, Flag, Name, Outcome) :-
+    load_copy(Program, plain, Plain),
     load_copy(Program, Role, Module),
     setup_call_cleanup(set_prolog_flag(occurs_check, Flag),
-                       catch(findall(Answer, call(Module:Name, Answer), Outcome),
+                       catch(findall(Answer, answer(Plain, Module:Name, Answer), Outcome),
                              error(Formal, _),
                              functor(Formal, Outcome, _)),
                        set_prolog_flag(occurs_check, false)).
 
+answer(Plain, Module:Name, Answer) :-
+    (   current_predicate(Plain:given/2)
+    ->  ignore(call(Plain:given(Name), Answer))
+    ;   true
+    ),
+    call(Module:Name, Answer).
+
 :- begin_tests(traps).
 
 test(as_under_the_flag,
-     [ forall(( member(Prefix, [trap_, same_]), case(Prefix, Program, Name), role(Role, Flag, _) )),
+     [ forall(( role(Role, Flag, Callers, _), member(Prefix, [trap_, same_]), case(Prefix, Program, Name) )),
        Seen =@= Expected
      ]) :-
     outcome(Program, plain, Flag, Name, Expected),
-    outcome(Program, Role, false, Name, Seen).
+    outcome(Program, Role, Callers, Name, Seen).
+
+% Either would leave the traps to the flag, whatever the rules say.
+test(all_code_could_be_made, Failures == 0) :-
+    get_flag(safe_unify_failures, Failures).
+
+test(nothing_unreachable_was_reached) :-
+    safe_unify_entries:wants_fast_code.
 
 test(plain_prolog_falls_in, [forall(case(trap_, Program, Name)), true(Plain \=@= Checked)]) :-
     outcome(Program, plain, true, Name, Checked),

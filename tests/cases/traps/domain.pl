@@ -29,6 +29,7 @@ trap_nonlinear_leaf_aliases_parts(X) :- twice(T), T = p(X, Y), X = f(Y).
 trap_nonlinear_term_aliases_holders(T) :- ( T = p(X, Y) ; T = none ), T = p(Z, Z), X = f(Y).
 trap_sharing_is_passed_on(T) :- holding(X, T), holding(Y, U), X = Y, T = h(g(U)).
 trap_unbound_in_one_branch(T) :- ( true ; twice(T) ), nonvar(T), T = p(Y, f(Y)).
+trap_unbound_in_the_first_branch(T) :- ( true ; twice(T) ), T = p(Y, f(Y)).
 trap_ground_in_one_branch(X) :- perhaps_ground(X), X = f(X).
 trap_dependency_needs_all(T) :- ( pair(X, Y, T) ; T = none ), X = a, T = p(_, g(Y)).
 trap_dependency_in_one_branch(X) :- holding(X, T), ground(T), X = f(X).

@@ -25,9 +25,12 @@ trap_bagof_aliases_free_variables(X) :- bagof(a, same(X, Y), _), X = f(Y).
 trap_bagof_shares_with_the_bag(X) :- bagof(Y, same(X, Y), [Z]), X = f(Z).
 trap_setof_shares_between_answers(X) :- setof(N-Y, ( member(N, [1, 2]), same(Y, _) ), [_-X|_]), wrap(X, X).
 trap_bagof_leaves_the_template(X) :- same(T, X), bagof(X, one(T), _), X = f(X).
+trap_bag_has_repeats(X) :- bagof(p(A, A), true, [p(X, f(X))]).
 trap_ball_has_repeats(X) :- catch(throw(p(A, A)), p(X, Y), X = f(Y)).
 trap_recovery_undoes_bindings(X) :- catch_with_backtrace(( X = a, throw(up) ), up, X = f(X)).
 trap_catcher_has_repeats(Where) :- catch(catch(throw(p(A, f(A))), p(X, X), Where = inner), _, Where = outer).
+trap_goal_binds_the_catcher(Where) :-
+    catch(catch(( X = p(A, A), throw(p(B, f(B))) ), X, Where = inner), _, Where = outer).
 trap_ball_wakes_a_goal(Result) :-
     catch(( catch(unseen("throw_frozen", a), ball(a), true), Result = finite ), cyclic, Result = cyclic).
 trap_cleanup_binds(X) :- call_cleanup(true, X = Y), X = f(Y).
