@@ -2,7 +2,7 @@
 //!
 //! A gate chooses between a fast way, which costs a test or a switch of the flag, and a plain one.
 //! It has credit for some calls, and for some time spent in tests. While calls are rare, time
-//! renews both. Else the gate holds a *trial*: it times calls that take either way at random. If
+//! renews both, from one [`Purse`] for all gates. Else the gate holds a *trial*: it times calls that take either way at random. If
 //! the fast way wins it gets credit for many more calls, and if not the gate is retired.
 //!
 //! Tests earn their time only as a share of time that the program has really spent. So they take
@@ -21,9 +21,9 @@ const FIRST_CALLS: u32 = 32;
 const FIRST_TESTS: Duration = Duration::from_micros(200);
 /// The calls that a gate gets for its first trial won. They double with each, up to the second.
 const WON_CALLS: [u32; 2] = [512, 8192];
-/// Tests earn this part of a timed call, and this part of all time.
+/// Tests earn this part of a timed call. All gates together earn this part of all time.
 const SHARE_OF_CALL: u32 = 3;
-const SHARE_OF_TIME: u32 = 128;
+const SHARE_OF_TIME: u32 = 64;
 /// A call is long if it takes this many times the cost of its gate. Its trial is won at once.
 const LONG: u32 = 32;
 /// A trial ends after so many calls of the plain way.
@@ -75,6 +75,26 @@ impl Sample {
     }
 }
 
+/// The share of time that the gates of one thread may spend without a trial.
+#[derive(Clone, Debug, Default)]
+pub struct Purse {
+    filled: Option<Instant>,
+    time: Duration,
+}
+
+impl Purse {
+    fn take(&mut self, wanted: Duration, now: Instant) -> Duration {
+        let then = self.filled.replace(now).unwrap_or(now);
+        self.time += (now - then) / SHARE_OF_TIME;
+        if self.time < SWITCH {
+            return Duration::ZERO;
+        }
+        let taken = self.time.min(wanted);
+        self.time -= taken;
+        taken
+    }
+}
+
 /// The account of a gate in front of a call.
 #[derive(Clone, Debug, Default)]
 pub struct CallAccount {
@@ -83,7 +103,7 @@ pub struct CallAccount {
     test_debt: Duration,
     /// The time of a recent test.
     test: Duration,
-    refilled: Option<Instant>,
+    is_open: bool,
     /// Earlier trials count too, as single calls vary much.
     fast: Sample,
     plain: Sample,
@@ -103,7 +123,12 @@ pub struct CallAccount {
 
 impl CallAccount {
     /// Chooses for one call. If the caller has the flag off, it is the plain way that switches.
-    pub fn choose(&mut self, flag_on: bool, now: impl FnOnce() -> Instant) -> Choice {
+    pub fn choose(
+        &mut self,
+        flag_on: bool,
+        purse: &mut Purse,
+        now: impl FnOnce() -> Instant,
+    ) -> Choice {
         self.resumed = None;
         if self.resting > 0 {
             self.resting -= 1;
@@ -114,8 +139,11 @@ impl CallAccount {
         }
         let is_free = !flag_on && self.test <= SWITCH;
         let has_credit = |own: &Self| (is_free || own.calls > 0) && own.test_debt.is_zero();
-        if !has_credit(self) || self.refilled.is_none() {
-            self.refill(now());
+        if !self.is_open {
+            (self.is_open, self.calls, self.test_credit) = (true, FIRST_CALLS, FIRST_TESTS);
+            purse.take(Duration::ZERO, now());
+        } else if !has_credit(self) && self.probes == 0 || !self.test_debt.is_zero() {
+            self.refill(purse, now());
         }
         self.is_on_trial = !has_credit(self);
         if self.is_on_trial && (!self.test_debt.is_zero() || self.toss()) {
@@ -164,24 +192,18 @@ impl CallAccount {
         *self = CallAccount {
             resting: REST,
             test_debt: self.test_debt,
-            refilled: self.refilled,
+            is_open: true,
             ..CallAccount::default()
         };
         Choice::Retire
     }
 
-    fn refill(&mut self, now: Instant) {
-        let Some(then) = self.refilled else {
-            (self.refilled, self.calls, self.test_credit) = (Some(now), FIRST_CALLS, FIRST_TESTS);
-            return;
-        };
-        let earned = (now - then) / SHARE_OF_TIME;
-        let calls = earned.as_nanos() / SWITCH.as_nanos();
-        if calls > 0 {
-            self.refilled = Some(now);
-            self.calls = self.calls.max(calls.min(FIRST_CALLS.into()) as u32);
-            self.earn(earned);
-        }
+    fn refill(&mut self, purse: &mut Purse, now: Instant) {
+        let call = SWITCH + CHOICE + self.test.min(LARGE_TEST);
+        let earned = purse.take(self.test_debt + call * FIRST_CALLS, now);
+        let calls = earned.saturating_sub(self.test_debt).as_nanos() / call.as_nanos();
+        self.calls = self.calls.max(calls as u32);
+        self.test_debt = self.test_debt.saturating_sub(earned);
     }
 
     fn earn(&mut self, time: Duration) {
@@ -299,26 +321,28 @@ impl BindingAccount {
     }
 }
 
-/// A wrapper that is passed this often within this time costs over a hundredth of the run.
-const BUSY_CALLS: u32 = 512;
+/// Wrappers that are passed this often within this time cost over a hundredth of the run.
+const BUSY_CALLS: u32 = 509;
 const BUSY_TIME: Duration = Duration::from_millis(12);
+/// A wrapper is not blamed for that before it has had so many calls.
+const BLAMED_CALLS: u32 = 128;
 
-/// Tells whether events come fast, and seldom reads the clock.
+/// Counts the calls of the wrappers that only lead to gates, and seldom reads the clock.
 #[derive(Clone, Debug, Default)]
-pub struct Rate {
-    events: u32,
+pub struct Traffic {
+    calls: u32,
     since: Option<Instant>,
 }
 
-impl Rate {
-    /// Counts a call of a wrapper that only leads to gates. Returns whether they come too fast.
-    pub fn is_busy(&mut self, now: impl FnOnce() -> Instant) -> bool {
-        self.events = (self.events + 1) % BUSY_CALLS;
-        self.events == 0 && {
+impl Traffic {
+    /// Counts a call of the wrapper that has had `own`. Returns whether that one should go: calls
+    /// come too fast, and a wrapper is picked as often as it is called.
+    pub fn is_busy(&mut self, own: &mut u32, now: impl FnOnce() -> Instant) -> bool {
+        (self.calls, *own) = ((self.calls + 1) % BUSY_CALLS, own.saturating_add(1));
+        self.calls == 0 && {
             let now = now();
-            self.since
-                .replace(now)
-                .is_some_and(|then| now - then < BUSY_TIME)
+            let then = self.since.replace(now);
+            *own >= BLAMED_CALLS && then.is_some_and(|then| now - then < BUSY_TIME)
         }
     }
 }
@@ -330,13 +354,13 @@ mod tests {
     /// Nanoseconds spent on calls in a row, each with the cost of a test, and of either way.
     fn simulate(calls: impl Iterator<Item = (u64, u64, u64)>) -> u64 {
         let (mut account, start, mut clock) = (CallAccount::default(), Instant::now(), 0);
-        let mut is_retired = false;
+        let (mut purse, mut is_retired) = (Purse::default(), false);
         for (test, fast, plain) in calls {
             let now = || start + Duration::from_nanos(clock);
             match if is_retired {
                 Choice::Plain
             } else {
-                account.choose(true, now)
+                account.choose(true, &mut purse, now)
             } {
                 choice @ (Choice::Fast | Choice::Timed) => {
                     if account.tested(Duration::from_nanos(test)) || choice == Choice::Timed {
@@ -400,6 +424,23 @@ mod tests {
     }
 
     #[test]
+    fn many_rare_gates_share_one_allowance() {
+        let (mut accounts, mut purse) = (vec![CallAccount::default(); 200], Purse::default());
+        let (start, mut clock, mut fast_calls) = (Instant::now(), 0, 0);
+        for call in 0..400_000 {
+            let account = &mut accounts[call % 200];
+            match account.choose(true, &mut purse, || start + Duration::from_nanos(clock)) {
+                Choice::Fast => fast_calls += 1,
+                Choice::Timed => account.ran(Duration::from_nanos(2000)),
+                Choice::Probe => account.probed(Duration::from_nanos(1000)),
+                _ => {}
+            }
+            clock += 1000;
+        }
+        assert!(fast_calls < 20_000);
+    }
+
+    #[test]
     fn a_generator_keeps_its_gate_only_if_its_redos_are_long() {
         let retires = |redo: u64| {
             let (mut account, start) = (CallAccount::default(), Instant::now());
@@ -407,7 +448,7 @@ mod tests {
                 account.resumes(start);
                 account.answered(|| start + Duration::from_nanos(redo));
             }
-            account.choose(true, || start) == Choice::Retire
+            account.choose(true, &mut Purse::default(), || start) == Choice::Retire
         };
         assert!(retires(500) && !retires(20_000));
     }

@@ -16,8 +16,9 @@ use std::collections::BTreeSet;
 const CALL_DETAIL: Detail = Detail::Open(1);
 const CLOSURE_DETAIL: Detail = Detail::Literal(8);
 const SUCCESS_DETAIL: Detail = Detail::Open(3);
-/// Variants of a predicate, per closure: with structure, without, and with groundness alone.
-const MAX_VARIANTS: [usize; 3] = [6, 16, 32];
+/// Variants of a predicate, per closure: with structure, without, with only the arguments that are
+/// ground or fresh, and with groundness alone.
+const MAX_VARIANTS: [usize; 4] = [6, 12, 24, 36];
 /// Different closures for a predicate of a sound file, and for one of a library.
 const MAX_CLOSURES: [usize; 2] = [48, 1024];
 const MAX_GROWTH: usize = 24;
@@ -341,8 +342,10 @@ impl Solver {
             let terms: Vec<_> = arguments().map(|(cell, &c)| (cell, detail(c))).collect();
             let (mut pattern, sources) = state.project(&terms);
             pattern.constrained &= !sources.is_empty();
-            if level == 2 {
-                pattern.blur();
+            match level {
+                2 => pattern.blur_all_but_fresh(),
+                3 => pattern.blur(),
+                _ => {}
             }
             let key = (index, pattern);
             if let Some(&number) = self.by_pattern.get(&key) {

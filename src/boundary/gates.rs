@@ -12,7 +12,7 @@ use swipl::prelude::{predicates, register_foreign_in_module, PrologError, Prolog
 use super::ffi::check;
 use super::shapes::{arguments, bound_by, count_nodes, inspect, Bound, Found, MAX_OPEN_NODES};
 use super::{Bridge, MODULE};
-use crate::accounts::{BindingAccount, CallAccount, Choice, Rate, LARGE_TERM};
+use crate::accounts::{BindingAccount, CallAccount, Choice, Purse, Traffic, LARGE_TERM};
 use crate::shape::{instances_of, MAX_ARITY};
 
 /// The next gate, and the first whose proofs have not been withdrawn.
@@ -24,7 +24,9 @@ struct Accounts {
     first_live: usize,
     calls: FxHashMap<usize, CallAccount>,
     bindings: FxHashMap<usize, BindingAccount>,
-    wrappers: FxHashMap<usize, Rate>,
+    purse: Purse,
+    wrappers: FxHashMap<usize, u32>,
+    traffic: Traffic,
     /// Counts the choices that are made without an account.
     turn: usize,
 }
@@ -151,7 +153,12 @@ unsafe fn choose(args: term_t) -> PrologResult<()> {
         _ if terms.len() > MAX_ARITY => Choice::Plain,
         Some(choice) => choice,
         None if is_flat && !flag_on => Choice::Fast,
-        None => with_account(gate, |account| account.choose(flag_on, Instant::now)),
+        None => with_accounts(|all| {
+            all.calls
+                .entry(gate)
+                .or_default()
+                .choose(flag_on, &mut all.purse, Instant::now)
+        }),
     };
     if !matches!(choice, Choice::Fast | Choice::Timed) {
         return answer(way, choice);
@@ -196,7 +203,10 @@ unsafe fn weigh(args: term_t) -> PrologResult<()> {
 /// `core_is_busy(+Gate)`: counts a call, and succeeds if calls come too fast for a wrapper.
 unsafe fn is_busy(args: term_t) -> PrologResult<()> {
     let gate = number(args)?;
-    let is_busy = with_accounts(|all| all.wrappers.entry(gate).or_default().is_busy(Instant::now));
+    let is_busy = with_accounts(|all| {
+        all.traffic
+            .is_busy(all.wrappers.entry(gate).or_default(), Instant::now)
+    });
     (is_busy && dictated() != Some(Choice::Fast))
         .then_some(())
         .ok_or(PrologError::Failure)

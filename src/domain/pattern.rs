@@ -1,7 +1,7 @@
 //! Patterns: states cut down to a few terms, in a canonical form, and the join of two states.
 
 use super::bits::Bits;
-use super::state::{Cell, Dependency, Leaves, Shape, State};
+use super::state::{Cell, Dependency, Leaf, Leaves, Shape, State};
 use crate::term::Symbol;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -223,11 +223,21 @@ impl State {
 
     /// Forgets all that a pattern says about its leaves, unless it is that none is exposed.
     pub fn blur(&mut self) {
-        let all = (0..self.leaves.len()).collect();
-        self.may_bind(&all);
-        self.relate(&all, &all);
+        self.blur_leaves(&(0..self.leaves.len()).collect());
+    }
+
+    /// The same, but the variables that share with nothing stay so. Outputs are among them.
+    pub fn blur_all_but_fresh(&mut self) {
+        let is_fresh = |leaf: &Leaf| leaf.free && !leaf.exposed && leaf.shares.is_empty();
+        let others = (0..self.leaves.len()).filter(|&number| !is_fresh(&self.leaves[number]));
+        self.blur_leaves(&others.collect());
+    }
+
+    fn blur_leaves(&mut self, leaves: &Bits) {
+        self.may_bind(leaves);
+        self.relate(leaves, leaves);
         if self.has_exposed() {
-            self.expose_leaves(&all);
+            self.expose_leaves(leaves);
         }
         self.dependencies.clear();
     }

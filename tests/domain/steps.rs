@@ -247,7 +247,7 @@ impl Runner {
                 let all: Vec<_> = slots.map(|s| (world.cell(s), self.detail())).collect();
                 world.state = world.state.project(&all).0;
                 if step == Blur {
-                    world.state.blur();
+                    self.blur(&mut world.state);
                 }
             }
             Anything => world.state = State::anything(world.terms.len(), world.state.has_exposed()),
@@ -298,13 +298,20 @@ impl Runner {
         }
     }
 
+    fn blur(&mut self, state: &mut State) {
+        match self.rng.bool() {
+            true => state.blur(),
+            false => state.blur_all_but_fresh(),
+        }
+    }
+
     fn call(&mut self, world: &mut World) {
         let count = self.rng.usize(1..=3);
         let (args, terms): (Vec<_>, Vec<_>) = (0..count).map(|_| self.build(world, 1)).unzip();
         let args: Vec<_> = args.into_iter().map(|arg| (arg, self.detail())).collect();
         let (mut state, sources) = world.state.project(&args);
         if self.rng.u8(..8) == 0 {
-            state.blur();
+            self.blur(&mut state);
         }
         let mut callee = World {
             state,

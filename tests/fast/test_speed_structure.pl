@@ -201,6 +201,33 @@ test(loop_around_an_unknown_goal, Switches == 1) :-
     numlist(1, 500, List),
     switches(Sound:successors(List, _), Switches).
 
+test(a_listener_goes_with_its_proof, After == Unheard) :-
+    load_twice(heard, "
+        :- dynamic seen/1.
+        all([]).
+        all([X|Xs]) :- ( seen(X) -> true ; true ), all(Xs).
+        other.
+        ", Plain, Sound),
+    Sound:all([a]),
+    inferences(Plain:( assertz(seen(a)), retract(seen(a)) ), Unheard),
+    inferences(Sound:( assertz(seen(a)), retract(seen(a)) ), Heard),
+    assertion(Heard > Unheard),
+    safe_unify_changes:withdraw,
+    Sound:other,
+    inferences(Sound:( assertz(seen(a)), retract(seen(a)) ), After).
+
+test(outputs_stay_fresh_among_many_patterns, Kept == []) :-
+    findall(wrap(A, B, C, D, _), ( maplist([X]>>member(X, [k, _, f(_)]), [A, B, C]), member(D, [A, g(B, B)]) ), Calls),
+    length(Some, 40),
+    append(Some, _, Calls),
+    findall((top :- Call), member(Call, Some), Clauses),
+    clauses_text([(wrap(_, _, _, X, Y) :- Y = f(X))|Clauses], Text),
+    setup_call_cleanup(( tmp_file_stream(File, Out, [extension(pl)]), write(Out, Text), close(Out) ),
+                       occur_check_sites(File, Sites, [entry(top)]),
+                       delete_file(File)),
+    assertion(memberchk(site(_, wrap/5, _), Sites)),
+    findall(Site, ( member(Site, Sites), Site = site(_, _, kept(_)) ), Kept).
+
 % The measures above do see a check and a switch.
 test(a_kept_check_is_counted, true(Own > Unchecked+400)) :-
     sample(Plain, Sound),

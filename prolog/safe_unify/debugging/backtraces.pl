@@ -5,6 +5,7 @@
 :- use_module('../host/predicates').
 :- use_module('../host/decompile').
 :- use_module('../host/libraries').
+:- use_module('../host/wrappers', [wrapped_closure/2]).
 
 /** <module> Backtraces show the user's clauses
 
@@ -50,8 +51,8 @@ next_guard(Frame, IsPast, Guard) :-
 % A call of a sound predicate under the flag takes up to this many frames.
 frames_per_call(10).
 
-backtrace(call(Wrapped), Depth, Stack, Options) :-
-    functor(Wrapped, Closure, _),
+backtrace(Wrapped, Depth, Stack, Options) :-
+    wrapped_closure(Wrapped, Closure),
     frames_per_call(Factor),
     Deeper is (Depth+1)*Factor,
     call(Closure, Deeper, Raw, [clause_references(true)|Options]),

@@ -36,10 +36,10 @@ safe_unify_generated:may_be_named :-
 % The autoloader comes after this, and the error last.
 user:exception(undefined_predicate, Indicator, _) :-
     \+ has_hook,
+    undefined_call(Frame),
+    is_called_by_pack(Frame, 3),
     strip_module(user:Indicator, Module, Name/Arity),
     functor(Head, Name, Arity),
-    prolog_current_frame(Frame),
-    is_called_by_pack(Frame, 12),
     origin(Module:Head, nowhere),
     \+ is_autoloadable(Module:Head),
     \+ is_declared_autoload(Module:Head),

@@ -194,20 +194,16 @@ original(Indicator, Module:Plain) :-
 call_part(Child, Reference, Part) :-
     (   prolog_frame_attribute(Child, pc, Position),
         clause_call(Reference, Position, Called),
-        called_name(Called, Plain)
+        original(Called, _:Plain)
     ->  aggregate_all(count,
                       ( clause_call(Reference, Earlier, Other),
                         Earlier =< Position,
-                        called_name(Other, Plain)
+                        original(Other, _:Plain)
                       ),
                       Number),
         Part = goal(Plain, Number)
     ;   Part = head
     ).
-
-% An instruction need not show the module of a generated predicate.
-called_name(_:Called, Plain) :-
-    original('$sound':Called, _:Plain).
 
 %!  fired_places(-Places:list(dict)) is det.
 %

@@ -51,7 +51,7 @@ is_own_control(catch/3, [safe_unify_switches:Name/_|_]) :-
     Name \== timed.
 is_own_control(reset/3, [Caller|Callers]) :-
     is_own_call(Caller, Callers).
-is_own_control(call/1, [Caller|Callers]) :-
+is_own_control(call/_, [Caller|Callers]) :-
     is_own_call(Caller, Callers).
 
 %!  is_own_frame(+Frame) is semidet.

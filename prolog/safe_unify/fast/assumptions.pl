@@ -8,6 +8,7 @@
 :- set_module(base(system)).
 :- use_module('../host/predicates').
 :- use_module('../host/summarised').
+:- use_module('../host/terms').
 :- use_module('../guard/changes').
 :- use_module('../guard/listeners').
 
@@ -120,12 +121,6 @@ facts_class(Predicate, Class) :-
     ;   Class = any
     ).
 
-is_linear(Term) :-
-    term_variables(Term, Variables),
-    term_singletons(Term, Singletons),
-    length(Variables, Count),
-    length(Singletons, Count).
-
 wider(ground, Class, Class).
 wider(linear, Class, Wider) :-
     (   Class == any
@@ -192,7 +187,7 @@ safe_unify_load:after_load :-
 
 %!  drop_assumptions is det.
 %
-%   Stops listening for assumptions that have been withdrawn, which a listener itself cannot do.
+%   Stops listening for assumptions that have been withdrawn. No other thread may be planning.
 
 drop_assumptions :-
     forall(( is_listening(Module:Head, safe_unify_assumptions:changed), \+ assumed(Head, Module, _) ),

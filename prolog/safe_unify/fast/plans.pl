@@ -97,11 +97,7 @@ safe_unify_generated:definition(flagged(version(Session, Variant)), Predicate, _
     Complaints is (After-Before)//Worth,
     asserta(patience(Variant, Session, Complaints)).
 safe_unify_generated:definition(unflagged(_, assumed), Module:Head, _, goal(Body)) :-
-    as_written_goal(Module:Head, Module, Goal),
-    (   Goal == Module:Head
-    ->  Body = Goal
-    ;   Body = call(Goal)
-    ).
+    as_written_call(Module:Head, Module, Body).
 
 version(Question, Session, Predicate, Link, Definition) :-
     planning(ask(Session, Question, clauses(Sharing)), Outcome),

@@ -80,11 +80,7 @@ safe_unify_load:after_load :-
 current_session(settings(Mode, Purpose, _), Session) :-
     (   session(Session, Mode, Purpose)
     ->  true
-    ;   (   session(_, _, _)
-        ->  true
-        ;   drop_assumptions
-        ),
-        new_session(Session),
+    ;   new_session(Session),
         assertz(session(Session, Mode, Purpose))
     ).
 
@@ -121,6 +117,12 @@ safe_unify_changes:before_withdrawal :-
     has_core,
     core_close_gates,
     end_session(_).
+
+:- multifile safe_unify_entries:tidy_up/0.
+
+safe_unify_entries:tidy_up :-
+    \+ session(_, _, _),
+    planning(drop_assumptions, _).
 
 %!  may_cross_unknown_goals is semidet.
 %

@@ -32,11 +32,12 @@ of a file, and after each built-in that can change a static predicate.
 :- set_prolog_flag(generate_debug_info, false).
 
 %!  before_withdrawal is nondet.
+%!  before_copies_go is nondet.
 %!  redeclared(+Head) is nondet.
 %
 %   Hooks, of which all clauses run. Head, in any module, may have new declarations or wrappers.
 
-:- multifile before_withdrawal/0, redeclared/1.
+:- multifile before_withdrawal/0, before_copies_go/0, redeclared/1.
 
 %!  unsettled(?Head, ?Module, ?File) is nondet.
 %
@@ -168,6 +169,7 @@ changed_module(Module) :-
 
 withdraw :-
     sig_atomic(outside_transaction(( forall(before_withdrawal, true),
+                                     forall(before_copies_go, true),
                                      retractall(stamped(_, _, _)),
                                      retractall(module_generation(_, _)),
                                      retire_generated([])

@@ -144,8 +144,7 @@ copy_link(Kind, Mode, Goal, place(_, Context, Where), Linked) =>
          Kind \= flagged(copy(exact(_)))
        ),
     (   is_fact_table(Guarded)
-    ->  as_written_goal(Guarded, Context, Wrapped),
-        Linked = call(Wrapped)
+    ->  as_written_call(Guarded, Context, Linked)
     ;   generated_goal(Kind, Guarded, Generated),
         call_in_context(Generated, Context, Linked),
         % Inside reset/3 the system loops on @/2 in a goal that is called as a term.
@@ -178,8 +177,8 @@ safe_unify_generated:definition(Kind, Predicate, _, Definition) :-
         Kind = flagged(_),
         attribute(Predicate, transparent, 0)
     ->  Predicate = Module:_,
-        as_written_goal(Predicate, Module, Wrapped),
-        Definition = goal(call(Wrapped))
+        as_written_call(Predicate, Module, Call),
+        Definition = goal(Call)
     ).
 
 clauses_to_copy(Kind, Predicate, Clauses) :-
@@ -224,9 +223,15 @@ changed(Module:Head, Change) :-
     may_change_again(Module:Head),
     !.
 changed(Module:Head, _) :-
+    stop_listening(Module:Head, safe_unify_copies:changed),
     (   current_transaction(_)
     ->  max_changes(Limit),
         outside_transaction(asserta(changes(Head, Module, Limit+1)))
     ;   true
     ),
     reset_generated(flagged(copy(plain)), Module:Head).
+
+:- multifile safe_unify_changes:before_copies_go/0.
+
+safe_unify_changes:before_copies_go :-
+    stop_listening(_:_, safe_unify_copies:changed).

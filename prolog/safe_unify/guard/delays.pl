@@ -64,18 +64,18 @@ marked(Mark, Goal, safe_unify_delays:delayed(Mark, Goal)) :-
         assertz(has_marks)
     ).
 
-delay(call(Wrapped), First, Goal) :-
+delay(Wrapped, First, Goal) :-
     current_prolog_flag(occurs_check, Flag),
     marked(Flag, Goal, Marked),
-    functor(Wrapped, Closure, _),
+    wrapped_closure(Wrapped, Closure),
     call(Closure, First, Marked).
 
-delay_last(call(Wrapped), Goal) :-
+delay_last(Wrapped, Goal) :-
     current_prolog_flag(occurs_check, Flag),
     (   Flag == false
     ->  Goal = Module:_,
         call(Module:Wrapped)
-    ;   functor(Wrapped, Closure, _),
+    ;   wrapped_closure(Wrapped, Closure),
         call(Closure, safe_unify_delays:delayed(Flag, Goal))
     ).
 

@@ -1,5 +1,6 @@
 :- module(safe_unify_depth_limits,
-          [ guard_depth_limits/0
+          [ guard_depth_limits/0,
+            expect_guards/0
           ]).
 :- set_module(base(system)).
 :- use_module('../host/limits').
@@ -27,9 +28,11 @@ depth at which the clauses as written call nothing.
 
 %   copied(?Head, ?Module, ?Generation): the exact copy of a dynamic predicate is of this age.
 %   remembered(?Head, ?Module, ?Mode, ?Place, ?Exact): Place is `alone`, or `part` of a conjunction.
-%   interpreter(?Head, ?Module, ?Boolean): whether it leads to clause/2.
-:- dynamic copied/3, remembered/5, interpreter/3.
-:- volatile copied/3, remembered/5, interpreter/3.
+%   has_control(?Mode): remembered/5 has the rules for conjunctions of what it knows.
+%   interpreter(?Head, ?Module): it leads to clause/2.
+%   needs_no_copy(?Head, ?Module): it does not, and no predicate has a guard.
+:- dynamic copied/3, remembered/5, has_control/1, interpreter/2, needs_no_copy/2.
+:- volatile copied/3, remembered/5, has_control/1, interpreter/2, needs_no_copy/2.
 
 :- public limited/4, exactly/5, find/3.
 
@@ -38,12 +41,34 @@ exact(Mode, flagged(copy(exact(Mode)))).
 %!  guard_depth_limits is det.
 
 guard_depth_limits :-
-    wrap_built_in(call_with_depth_limit(Goal, Limit, Result), Wrapped,
-                  ( context_module(Module), safe_unify_depth_limits:limited(Wrapped, Module:Goal, Limit, Result) )).
+    wrap_built_in(call_with_depth_limit(Given, Limit, Result), Wrapped,
+                  (   strip_module(Given, Module, Goal),
+                      (   nonvar(Goal),
+                          safe_unify_depth_limits:needs_no_copy(Goal, Module)
+                      ->  Wrapped
+                      ;   safe_unify_depth_limits:limited(Wrapped, Module:Goal, Limit, Result)
+                      )
+                  )).
 
-limited(call(Wrapped), Goal, Limit, Result) :-
+%!  expect_guards is det.
+%
+%   A file may have `scope(file)` from now on.
+
+expect_guards :-
+    retractall(needs_no_copy(_, _)).
+
+% A learner sets a limit for each of thousands of small goals, so that case comes first.
+limited(Wrapped, Module:Goal, Limit, Result) :-
+    nonvar(Goal),
+    current_prolog_flag(occurs_check, Mode),
+    remembered(Goal, Module, Mode, alone, Exact),
+    current_prolog_flag(sound_unification, optimised),
+    !,
+    wrapped_closure(Wrapped, Closure),
+    call(Closure, Module:Exact, Limit, Result).
+limited(Wrapped, Goal, Limit, Result) :-
     drop_global_entries,
-    functor(Wrapped, Closure, _),
+    wrapped_closure(Wrapped, Closure),
     current_prolog_flag(occurs_check, Flag),
     (   ( has_guards -> true ; is_interpreter(Goal) ),
         current_prolog_flag(sound_unification, optimised),
@@ -60,13 +85,17 @@ limited(call(Wrapped), Goal, Limit, Result) :-
 is_interpreter(Qualified) :-
     strip_module(Qualified, Module, Goal),
     callable(Goal),
-    (   interpreter(Goal, Module, Known)
+    (   interpreter(Goal, Module)
     ->  true
     ;   general_predicate(Module:Goal, Module:Head),
         undisturbed(( trie_new(Seen), ( reads_clauses(Module:Head, Seen) -> Known = true ; Known = false ) )),
-        assertz(interpreter(Head, Module, Known))
+        (   Known == true
+        ->  assertz(interpreter(Head, Module))
+        ;   expect_depth_limits,
+            assertz(needs_no_copy(Head, Module)),
+            fail
+        )
     ),
-    Known == true,
     link_unwrapped.
 
 reads_clauses(_:clause(_, _), _) =>
@@ -105,9 +134,11 @@ goal_mode(Qualified, Flag, Mode) :-
 % Exact is a goal with the depth of Goal. It is a control construct only if Goal is one.
 resolve(Mode, Goal, Exact) :-
     strip_module(Goal, Module, Plain),
-    (   recall(Plain, Module, Mode, alone, Found)
+    (   nonvar(Plain),
+        remembered(Plain, Module, Mode, alone, Found)
     ->  Exact = Found
     ;   undisturbed(( resolved(Mode, Goal, first, Found),
+                      remember_control(Mode),
                       remember(Plain, Module, Mode, alone),
                       exact(Mode, Kind),
                       build_all(Kind)
@@ -116,19 +147,17 @@ resolve(Mode, Goal, Exact) :-
     ;   Exact = Goal
     ).
 
-% A learner makes thousands of conjunctions of the same few predicates.
-recall(Goal, _, _, _, _), var(Goal) =>
-    fail.
-recall((First, Rest), Module, Mode, _, Exact) =>
-    recall(First, Module, Mode, part, Head),
-    recall(Rest, Module, Mode, part, Tail),
-    Exact = (Head, Tail).
-recall(true, _, _, part, Exact) =>
-    Exact = true.
-recall(Module:Goal, _, Mode, Place, Exact), atom(Module) =>
-    recall(Goal, Module, Mode, Place, Exact).
-recall(Goal, Module, Mode, Place, Exact) =>
-    remembered(Goal, Module, Mode, Place, Exact).
+remember_control(Mode) :-
+    (   has_control(Mode)
+    ->  true
+    ;   assertz(has_control(Mode)),
+        assertz((remembered((First, Rest), Module, Mode, _, (Head, Tail)) :-
+                     nonvar(First), remembered(First, Module, Mode, part, Head),
+                     nonvar(Rest), remembered(Rest, Module, Mode, part, Tail))),
+        assertz((remembered(Module:Goal, _, Mode, Place, Exact) :-
+                     atom(Module), nonvar(Goal), remembered(Goal, Module, Mode, Place, Exact))),
+        assertz(remembered(true, _, Mode, part, true))
+    ).
 
 remember(Goal, _, _, _), \+ callable(Goal) =>
     true.
@@ -139,8 +168,8 @@ remember(Module:Goal, _, Mode, Place), atom(Module) =>
     remember(Goal, Module, Mode, Place).
 remember(Goal, Module, Mode, Place) =>
     general_predicate(Module:Goal, Module:Head),
-    (   \+ remembered(Head, Module, Mode, Place, _),
-        \+ is_control(Head),
+    (   \+ is_control(Head),
+        \+ remembered(Head, Module, Mode, Place, _),
         attribute(Module:Head, transparent, 0),
         depend_on(Module:Head),
         (   Place == part
@@ -155,8 +184,10 @@ remember(Goal, Module, Mode, Place) =>
 :- multifile safe_unify_changes:before_withdrawal/0.
 
 safe_unify_changes:before_withdrawal :-
+    retractall(has_control(_)),
     retractall(remembered(_, _, _, _, _)),
-    retractall(interpreter(_, _, _)).
+    retractall(interpreter(_, _)),
+    retractall(needs_no_copy(_, _)).
 
 resolved(Mode, Qualified, When, Exact) :-
     strip_module(Qualified, Module, Goal),
@@ -271,12 +302,12 @@ exact_link(Mode, Module:Goal, place(_, Context, Where), Linked) :-
     ->  Module == Context,
         at_run_time(Mode, goal(Module:Goal), Linked)
     ;   guarded_goal(Mode, Module:Goal, Guarded)
-    ->  as_written_goal(Guarded, Context, Wrapped),
-        (   attribute(Guarded, (dynamic), 1)
-        ->  general_predicate(Guarded, Predicate),
+    ->  (   attribute(Guarded, (dynamic), 1)
+        ->  as_written_call(Guarded, Context, Call),
+            general_predicate(Guarded, Predicate),
             attribute_goal(Predicate, number_of_rules, 0, HasOnlyFacts),
             at_run_time(Mode, goal(Module:Goal), Resolving),
-            Linked = ( HasOnlyFacts -> call(Wrapped) ; Resolving )
+            Linked = ( HasOnlyFacts -> Call ; Resolving )
         ;   exact(Mode, Kind),
             copy_link(Kind, Mode, Module:Goal, place(Module, Context, Where), Linked)
         )

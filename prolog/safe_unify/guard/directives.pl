@@ -5,6 +5,7 @@
 :- set_module(base(system)).
 :- use_module('../host/loader').
 :- use_module('../host/predicates').
+:- use_module(relocation).
 :- use_module(runtime).
 :- use_module(sound_files).
 
@@ -71,18 +72,12 @@ initial_goal(Goal, Module, Mode, Sound) :-
 
 file_flag(set_prolog_flag(occurs_check, Value), Local), \+ \+ flag_options(Value, _) =>
     Local = safe_unify_directives:set_file_flag(Value).
-file_flag(Goal, Local), is_control(Goal) =>
-    Goal =.. [Name, Left, Right],
+file_flag(Goal, Local), is_control(Goal), Goal =.. [Name, Left, Right] =>
     file_flag(Left, LocalLeft),
     file_flag(Right, LocalRight),
     Local =.. [Name, LocalLeft, LocalRight].
 file_flag(Goal, Local) =>
     Local = Goal.
-
-is_control(Goal) :-
-    compound(Goal),
-    compound_name_arity(Goal, Name, 2),
-    memberchk(Name, [',', ;, ->, *->]).
 
 % With `scope(global)` a goal without variables counts too, as it may start a thread.
 may_unify(Goal) :-

@@ -48,6 +48,12 @@ goes wrong with that, the call must run under the flag.
 
 :- multifile watched_way/3.
 
+%!  tidy_up is nondet.
+%
+%   A hook, of which all clauses run before an entry is linked or all are dropped. No listener is running.
+
+:- multifile tidy_up/0.
+
 %   faulty(?Head, ?Module): only its copy is compiled rightly, so it keeps its entry in any scope.
 :- dynamic faulty/2.
 
@@ -56,7 +62,7 @@ goes wrong with that, the call must run under the flag.
 :- dynamic link/5, dropped/2, is_fast_stopped/0.
 :- volatile link/5, dropped/2, is_fast_stopped/0.
 
-:- public enter/4, run_table/2, work/3, set_program_flag/3.
+:- public enter/4, run_clauses/4, run_table/2, work/3, set_program_flag/3.
 
 %!  wants_fast_code is semidet.
 %!  stop_fast_code is det.
@@ -105,7 +111,12 @@ drop_global_entries :-
     (   dropped(any, any)
     ->  true
     ;   assertz(dropped(_, _)),
-        forall(sound_predicate(Head, Module, settings(_, _, global)), relink(Module:Head, inside, none))
+        (   sound_predicate(_, _, settings(_, _, global))
+        ->  forall(sound_predicate(Head, Module, settings(_, _, global)), relink(Module:Head, inside, none)),
+            withdraw,
+            ignore(undisturbed(forall(tidy_up, true)))
+        ;   true
+        )
     ).
 
 %!  add_entry(+Predicate) is det.
@@ -163,7 +174,7 @@ enter(Module, Head, Caller, Wrapped) :-
     ),
     (   ( is_programs_flag(Flag), Flag \== Mode ; current_prolog_flag(debug, true) )
     ->  be_careful(true),
-        as_written(Scope, Mode, Caller:Wrapped)
+        run_clauses(Scope, Mode, Caller, Wrapped)
     ;   be_careful(false),
         current_prolog_flag(sound_unification, optimised),
         side(Scope, Flag, Mode, Side),
@@ -178,7 +189,7 @@ enter(Module, Head, Caller, Wrapped) :-
         ->  call(Goal)
         ;   with_flag(Mode, Goal)
         )
-    ;   as_written(Scope, Mode, Caller:Wrapped)
+    ;   run_clauses(Scope, Mode, Caller, Wrapped)
     ).
 
 side(Scope, Flag, Mode, Side) :-
@@ -194,10 +205,11 @@ side(Scope, Flag, Mode, Side) :-
     ).
 
 % With `scope(global)` the flag is the program's own affair.
-as_written(Scope, Mode, Goal) :-
+run_clauses(Scope, Mode, Caller, Wrapped) :-
+    wrapped_term(Wrapped, Goal),
     (   Scope == global
-    ->  call(Goal)
-    ;   as_written(Mode, Goal)
+    ->  call(Caller:Goal)
+    ;   as_written(Mode, Caller:Goal)
     ).
 
 %!  as_written(+Mode, +Goal) is nondet.
@@ -219,6 +231,7 @@ is_linked(Module:Head, Side) :-
     ).
 
 add_link(Predicate, Side) :-
+    forall(tidy_up, true),
     flag(safe_unify_withdrawals, Before, Before),
     depend_on(Predicate),
     way(Predicate, Side, Way),
@@ -275,8 +288,7 @@ plain_way(Side, Predicate, settings(true, warn, _), way(Context, Body)) :-
     ).
 plain_way(inside, Predicate, _, way(Context, Body)) :-
     (   is_fact_table(Predicate)
-    ->  as_written_goal(Predicate, Context, Wrapped),
-        Body = call(Wrapped)
+    ->  as_written_call(Predicate, Context, Body)
     ;   generated_goal(flagged(copy(plain)), Predicate, Generated),
         call_in_context(Generated, Context, Body)
     ).
@@ -287,8 +299,9 @@ plain_way(outside, Predicate, settings(Mode, _, _), way(Context, Body)) :-
     (   attribute(Predicate, transparent, 1)
     ->  Body = safe_unify_runtime:within(Mode, false, Wrapped)
     ;   is_fact_table(Predicate)
-    ->  Body = (   safe_unify_foreign:core_is_linear(Head)
-               ->  call(Wrapped)
+    ->  as_written_call(Predicate, Context, Call),
+        Body = (   safe_unify_foreign:core_is_linear(Head)
+               ->  Call
                ;   safe_unify_runtime:within(Mode, false, Wrapped)
                )
     ;   Body = safe_unify_runtime:within(Mode, false, Predicate)
@@ -321,7 +334,7 @@ plain_guard(Mode, Wrapped,
             (   current_prolog_flag(occurs_check, Mode)
             ->  Wrapped
             ;   context_module(Caller),
-                safe_unify_entries:as_written(Mode, Caller:Wrapped)
+                safe_unify_entries:run_clauses(file, Mode, Caller, Wrapped)
             )).
 
 %!  guard_table(+Predicate, +Mode) is det.

@@ -6,6 +6,7 @@
             build_all/1,                % +Kind
             undisturbed/1,              % :Goal
             as_written_goal/3,          % +Goal, +Context, -Body
+            as_written_call/3,          % +Goal, +Context, -Call
             retire_generated/1,         % +Kept
             reclaim_generated/0,
             report_failure/2,           % +Predicate, +Error
@@ -22,6 +23,7 @@
 :- use_module('../host/thread_locals').
 :- use_module('../host/transactions').
 :- use_module('../host/wrappers').
+:- use_module(listeners).
 :- use_module(relocation).
 
 /** <module> Generated predicates, each made when it is first called
@@ -98,6 +100,7 @@ begin_generating :-
     set_prolog_flag(occurs_check, false).
 
 end_generating(Flag) :-
+    remove_idle_listeners,
     retractall(is_generating),
     set_prolog_flag(occurs_check, Flag).
 
@@ -193,6 +196,21 @@ as_written_goal(Goal, Context, Body) :-
     (   ( wrapped_goal(safe_unify, Goal, Wrapped) ; wrapped_goal(table, Goal, Wrapped) )
     ->  Body = Context:Wrapped
     ;   Body = Goal
+    ).
+
+%!  as_written_call(+Goal, +Context, -Call) is det.
+%
+%   The same, as a goal that can stand in a clause.
+
+as_written_call(Goal, Context, Call) :-
+    as_written_goal(Goal, Context, Body),
+    (   Body == Goal
+    ->  Call = Goal
+    ;   attribute(Goal, transparent, 0)
+    ->  Body = _:Wrapped,
+        Wrapped =.. Parts,
+        Call =.. [call|Parts]
+    ;   Call = call(Body)
     ).
 
 %!  build(+Name) is semidet.

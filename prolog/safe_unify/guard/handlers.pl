@@ -62,8 +62,8 @@ set_up(Handler) :-
     ;   true
     ).
 
-send(call(Wrapped), Thread, Goal) :-
-    functor(Wrapped, Closure, _),
+send(Wrapped, Thread, Goal) :-
+    wrapped_closure(Wrapped, Closure),
     (   current_prolog_flag(occurs_check, Flag),
         Flag \== false,
         is_programs(Goal)

@@ -3,6 +3,7 @@
           ]).
 :- set_module(base(system)).
 :- use_module('../host/lists').
+:- use_module('../host/terms').
 
 /** <module> Sound unification as a goal
 
@@ -34,10 +35,9 @@ is_singleton(Variable) :-
 
 % Term is linear and shares no variable with Other, so the unification is NSTO.
 needs_no_check(Term, Other) :-
+    is_linear(Term),
     term_variables(Term, Variables),
-    term_singletons(Term, Singletons),
     length(Variables, Count),
-    length(Singletons, Count),
     forall(member(Variable, Variables), var_property(Variable, fresh(true))),
     term_variables(Other, Others),
     term_variables(Variables-Others, All),

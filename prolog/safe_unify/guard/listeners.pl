@@ -1,24 +1,27 @@
 :- module(safe_unify_listeners,
           [ listen/2,                   % +Predicate, +Handler
-            stop_listening/2,           % +Predicate, +Handler
+            stop_listening/2,           % ?Predicate, +Handler
             is_listening/2,             % ?Predicate, +Handler
+            remove_idle_listeners/0,
             distrust_listeners/0
           ]).
 :- set_module(base(system)).
 :- use_module('../host/predicates').
+:- use_module('../host/transactions').
 
 /** <module> Hear of the clauses that a predicate gains and loses
 
-A handler must never start or stop listening: the system is walking its list of listeners.
+A handler must never add or remove a listener: the system is walking its list of them. So one that is
+no longer wanted stays *idle* until it can be removed.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
 
-%   listening(?Head, ?Module, ?Handler)
-:- dynamic listening/3.
-:- volatile listening/3.
+%   listener(?Head, ?Module, ?Handler), idle(?Head, ?Module, ?Handler)
+:- dynamic listener/3, idle/3.
+:- volatile listener/3, idle/3.
 
-:- public heard/4.
+:- public heard/5.
 
 %!  distrust_listeners is semidet.
 %
@@ -28,34 +31,54 @@ distrust_listeners :-
     flag(safe_unify_unheard, 0, 1).
 
 %!  listen(+Predicate, +Handler) is semidet.
-%!  stop_listening(+Predicate, +Handler) is det.
+%!  stop_listening(?Predicate, +Handler) is det.
 %!  is_listening(?Predicate, +Handler) is nondet.
 %
 %   Each change runs call(Handler, Predicate, Change), where Change is `added(Reference)` or `removed`.
+%   A handler may stop listening.
 
 listen(Module:Head, Handler) :-
     get_flag(safe_unify_unheard, 0),
-    (   listening(Head, Module, Handler)
-    ->  true
-    ;   assertz(listening(Head, Module, Handler)),
+    with_mutex(safe_unify_listeners, add_listener(Head, Module, Handler)).
+
+add_listener(Head, Module, Handler) :-
+    (   listener(Head, Module, Handler)
+    ->  retractall(idle(Head, Module, Handler))
+    ;   assertz(listener(Head, Module, Handler)),
         head_indicator(Module:Head, Indicator),
-        prolog_listen(Indicator, heard(Handler, Indicator))
+        prolog_listen(Indicator, heard(Head, Module, Handler))
     ).
 
 stop_listening(Module:Head, Handler) :-
-    forall(retract(listening(Head, Module, Handler)),
-           ( head_indicator(Module:Head, Indicator),
-             prolog_unlisten(Indicator, heard(Handler, Indicator))
-           )).
+    forall(is_listening(Module:Head, Handler), outside_transaction(assertz(idle(Head, Module, Handler)))).
 
 is_listening(Module:Head, Handler) :-
-    listening(Head, Module, Handler).
+    listener(Head, Module, Handler),
+    \+ idle(Head, Module, Handler).
 
-heard(Handler, Indicator, Action, Reference) :-
-    head_indicator(Predicate, Indicator),
-    (   Action == retractall
-    ->  true
-    ;   memberchk(Action, [asserta, assertz])
-    ->  ignore(call(Handler, Predicate, added(Reference)))
-    ;   ignore(call(Handler, Predicate, removed))
+%!  remove_idle_listeners is det.
+
+remove_idle_listeners :-
+    (   idle(_, _, _)
+    ->  with_mutex(safe_unify_listeners,
+                   forall(retract(idle(Head, Module, Handler)), remove_listener(Head, Module, Handler)))
+    ;   true
     ).
+
+remove_listener(Head, Module, Handler) :-
+    retractall(listener(Head, Module, Handler)),
+    head_indicator(Module:Head, Indicator),
+    prolog_unlisten(Indicator, heard(Head, Module, Handler)).
+
+heard(Head, Module, Handler, Action, Reference) :-
+    (   \+ idle(Head, Module, Handler),
+        change(Action, Reference, Change),
+        call(Handler, Module:Head, Change)
+    ->  true
+    ;   true
+    ).
+
+change(retractall, _, _) => fail.
+change(asserta, Reference, Change) => Change = added(Reference).
+change(assertz, Reference, Change) => Change = added(Reference).
+change(_, _, Change) => Change = removed.

@@ -236,6 +236,7 @@ watch_this_load(File) :-
 
 % Only a guard has callers with the flag off.
 prepare_scope(File) :-
+    expect_guards,
     (   \+ has_guard,
         sound_source(File, Options),
         ( memberchk(scope(file), Options), \+ is_scope_deferred(File) ; memberchk(on_cycle(warn), Options) )
@@ -383,10 +384,20 @@ sound_source_being_loaded(File) :-
     is_loading_sound_file(File),
     \+ current_prolog_flag(xref, true).
 
-starts_thread(thread_create(_, _)).
-starts_thread(thread_create(_, _, _)).
-starts_thread(engine_create(_, _, _)).
-starts_thread(engine_create(_, _, _, _)).
+starts_thread(Goal) :-
+    compound(Goal),
+    compound_name_arity(Goal, Name, _),
+    thread_starter(Name).
+
+thread_starter(thread_create).
+thread_starter(thread_create_in_pool).
+thread_starter(engine_create).
+thread_starter(concurrent).
+thread_starter(concurrent_and).
+thread_starter(concurrent_forall).
+thread_starter(concurrent_maplist).
+thread_starter(first_solution).
+thread_starter(http_server).
 
 :- multifile system:term_expansion/4, system:goal_expansion/2, prolog:message//1.
 :- dynamic system:term_expansion/4, system:goal_expansion/2.

@@ -21,20 +21,20 @@ passed as two. Both tests may flag a clause that is compiled well, but must neve
 %!  compile_faithfully(+Clause, :Compile) is semidet.
 %
 %   Runs Compile, which compiles Clause, so that no unification is dropped. If Compile is
-%   `call(Goal)`, Clause is the first argument of Goal, and may be replaced there.
+%   `call(Closure, Clause, ...)`, Clause may be replaced there.
 
 % No flag keeps the unifications of a guard out of the head.
-compile_faithfully(Clause, Module:call(Compile)) :-
+compile_faithfully(Clause, Module:Compile) :-
     current_prolog_flag(version, Version),
     Version < 100000,
     strip_module(Clause, _, ?=>(Left, Body)),
+    Compile =.. [call, Closure, _|Others],
     may_drop_unification(Clause),
     !,
     strip_module(Left, _, Head),
     unlinked(Body, Head, [], true, Unlinked),
     ( Clause = Home:_ -> Cured = Home: ?=>(Left, Unlinked) ; Cured = ?=>(Left, Unlinked) ),
-    Compile =.. [Name, _|Others],
-    Faithful =.. [Name, Cured|Others],
+    Faithful =.. [call, Closure, Cured|Others],
     once(Module:Faithful).
 compile_faithfully(Clause, Compile) :-
     (   current_prolog_flag(version, Version),

@@ -4,7 +4,7 @@
           ]).
 :- set_module(base(system)).
 :- use_module(predicates, [attribute/3, is_system_library/1]).
-:- use_module(wrappers, [wrap_built_in/3]).
+:- use_module(wrappers, [wrap_built_in/3, wrapped_closure/2]).
 
 /** <module> Stop a program, and decide its exit status
 
@@ -23,13 +23,13 @@ Tried on 9.0, 9.2 and 10.1.
 before_halt(Finish) :-
     wrap_built_in(halt(Given), Wrapped, safe_unify_halting:halt_with(Finish, Given, Wrapped)).
 
-halt_with(Finish, Given, call(Wrapped)) :-
+halt_with(Finish, Given, Wrapped) :-
     (   integer(Given),
         catch(sig_atomic(call(Finish, Given, Decided)), error(_, _), fail)
     ->  Status = Decided
     ;   Status = Given
     ),
-    functor(Wrapped, Closure, _),
+    wrapped_closure(Wrapped, Closure),
     call(Closure, Status).
 
 %!  allow_signals_in_loads is det.

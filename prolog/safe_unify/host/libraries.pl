@@ -38,11 +38,11 @@ adapt_chr(IsSound) :-
     wrap_loaded(chr:call_chr_translate(File, Rules, Program), Wrapped,
                 safe_unify_libraries:compile_chr(IsSound, Wrapped, File, Rules, Program)).
 
-compile_chr(IsSound, call(Wrapped), File, Rules, Program) :-
+compile_chr(IsSound, Wrapped, File, Rules, Program) :-
     current_prolog_flag(occurs_check, Flag),
     (   ( Flag \== false ; call(IsSound, File) )
     ->  findall(Rule, ( member(Rule, Rules), \+ is_debug_option(Rule) ), [Header|Others]),
-        functor(Wrapped, Closure, _),
+        wrapped_closure(Wrapped, Closure),
         Compile =.. [Closure, File, [Header, (:- chr_option(debug, off))|Others], Compiled],
         setup_call_cleanup(set_prolog_flag(occurs_check, false),
                            once(Compile),
@@ -111,8 +111,8 @@ hide_marks(Unmark) :-
     wrap_built_in('$attvar':attvar_residuals(Attributes, Variable, Goals, Rest), Wrapped,
                   safe_unify_libraries:residuals(Unmark, Wrapped, Attributes, Variable, Goals, Rest)).
 
-residuals(Unmark, call(Wrapped), Attributes, Variable, Goals, Rest) :-
-    functor(Wrapped, Closure, _),
+residuals(Unmark, Wrapped, Attributes, Variable, Goals, Rest) :-
+    wrapped_closure(Wrapped, Closure),
     Residuals =.. [Closure, Attributes, Variable, Marked, []],
     call(Residuals),
     unmarked(Marked, Unmark, Goals, Rest).

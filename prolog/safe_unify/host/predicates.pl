@@ -8,6 +8,7 @@
             is_autoloadable/1,          % +Predicate
             is_declared_autoload/1,     % +Predicate
             is_call_from_c/1,           % ?Indicator
+            undefined_call/1,           % -Frame
             is_system_library/1,        % +File
             head_indicator/2,           % ?Predicate, ?Indicator
             general_predicate/2,        % +Goal, -Predicate
@@ -105,6 +106,18 @@ is_declared_autoload(Predicate) :-
 %   A frame of this predicate stands where C code has called Prolog.
 
 is_call_from_c(system:'$c_call_prolog'/0).
+
+%!  undefined_call(-Frame) is semidet.
+%
+%   In user:exception/3, Frame is that of the undefined predicate. Fails if the program has only asked
+%   about the predicate, as predicate_property/2 does.
+
+undefined_call(Frame) :-
+    prolog_current_frame(Here),
+    prolog_frame_attribute(Here, parent_goal(Asking), system:'$undefined_procedure'(_, _, _, _)),
+    prolog_frame_attribute(Asking, predicate_indicator, Indicator),
+    is_call_from_c(Indicator),
+    prolog_frame_attribute(Asking, parent, Frame).
 
 %!  is_system_library(+File) is semidet.
 

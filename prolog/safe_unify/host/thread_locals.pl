@@ -8,6 +8,7 @@
 :- set_module(base(system)).
 :- use_module(lists).
 :- use_module(predicates).
+:- use_module(terms).
 :- use_module(wrappers).
 
 /** <module> Wrappers on thread-local predicates
@@ -58,29 +59,18 @@ wrap_if_needed(Predicate) :-
            wrap_now(Predicate)).
 
 asserted(Clause) :-
-    head_of(Clause, Head),
+    clause_predicate(Clause, user, _:Head),
     (   \+ \+ wrapper(Head, _, _, _),
         needs_check(Clause)
-    ->  general_predicate(user:Head, _:General),
-        wrap_now(_:General)
+    ->  wrap_now(_:Head)
     ;   true
     ).
-
-head_of(_:Clause, Head) => head_of(Clause, Head).
-head_of((Left :- _), Head) => head_of(Left, Head).
-head_of((Left => _), Head) => head_of(Left, Head).
-head_of((Left, _), Head) => head_of(Left, Head).
-head_of(Fact, Head) => Head = Fact.
 
 needs_check(_:Clause) => needs_check(Clause).
 needs_check((Fact :- true)) => needs_check(Fact).
 needs_check((_ :- _)) => true.
 needs_check((_ => _)) => true.
-needs_check(Fact) =>
-    term_variables(Fact, Variables),
-    term_singletons(Fact, Singletons),
-    length(Variables, Count),
-    \+ length(Singletons, Count).
+needs_check(Fact) => \+ is_linear(Fact).
 
 wrap_now(Module:Head) :-
     forall(( wrapper(Head, Module, Wrapped, Body), \+ is_wrapped(Module:Head), \+ is_reset(Module:Head) ),

@@ -30,8 +30,9 @@ check_built_ins :-
                   ;   context_module(Module),
                       safe_unify_unchecked_builtins:flagged_clause(Module:Head, Body)
                   )),
-    forall(member(Goal, [clause(_, _, _), trie_gen(_, _), trie_gen(_, _, _), trie_term(_, _)]),
-           check(Goal)),
+    check(clause(_, _, _)),
+    forall(member(Goal-Read, [trie_gen(_, Key)-Key, trie_gen(_, Key, Value)-(Key-Value), trie_term(_, Key)-Key]),
+           check_key(Goal, Read)),
     wrap_built_in('$tabling':start_subsumptive_tabling(_, Call, _), Start,
                   ( Start, safe_unify_unchecked_builtins:reject_cycles(Call) )).
 
@@ -53,6 +54,17 @@ check(Goal) :-
                   ->  Wrapped
                   ;   context_module(Module),
                       safe_unify_unchecked_builtins:checked(Module:Wrapped)
+                  )).
+
+% Tabling with modes reads a trie for each answer, so this wrapper makes as few calls as it can.
+check_key(Goal, Key) :-
+    wrap_built_in(Goal, Wrapped,
+                  (   term_attvars(Key, [])
+                  ->  Wrapped,
+                      ( acyclic_term(Key) -> true ; safe_unify_unchecked_builtins:reject_cycles(Key) )
+                  ;   current_prolog_flag(occurs_check, false)
+                  ->  Wrapped
+                  ;   safe_unify_unchecked_builtins:checked(system:Wrapped)
                   )).
 
 checked(Goal) :-

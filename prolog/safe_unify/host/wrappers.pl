@@ -7,6 +7,8 @@
             unwrap/1,                   % +Predicate
             keeping_wrappers/2,         % +Predicates, :Goal
             wrapped_goal/3,             % +Name, +Goal, -Wrapped
+            wrapped_closure/2,          % +Wrapped, -Closure
+            wrapped_term/2,             % +Wrapped, -Goal
             is_wrapped/1,               % +Predicate
             wrapper_names/2             % +Predicate, -Names
           ]).
@@ -42,8 +44,10 @@ It must never touch a wrapper that is not the pack's.
 wrap_with(Predicate, Wrapped, Body) :-
     outside_transaction(add_wrapper(safe_unify, Predicate, Wrapped, Body)).
 
-add_wrapper(Label, Module:Head, call(Clauses), Body) :-
+% call/N has a third of the cost of calling the same goal as a term.
+add_wrapper(Label, Module:Head, Wrapped, Body) :-
     Head =.. [_|Arguments],
+    Wrapped =.. [call, Closure|Arguments],
     % The system searches the clauses of a wrapper's predicate, so each has only a few.
     functor(Head, Own, _),
     term_hash(Module:Own, 2, 64, Hash),
@@ -51,9 +55,24 @@ add_wrapper(Label, Module:Head, call(Clauses), Body) :-
     Wrapper =.. [Name|Arguments],
     declare(Wrapper),
     forget_supervisor(Module:Head),
-    '$c_wrap_predicate'(Module:Head, Label, Closure, Clauses,
+    '$c_wrap_predicate'(Module:Head, Label, Closure, _,
                         safe_unify_wrappers:(Wrapper :- Body)),
     hold(Closure).
+
+%!  wrapped_closure(+Wrapped, -Closure) is det.
+%
+%   Closure runs the same clauses as Wrapped, which a wrapper has been given, on other arguments.
+
+wrapped_closure(Wrapped, Closure) :-
+    arg(1, Wrapped, Closure).
+
+%!  wrapped_term(+Wrapped, -Goal) is det.
+%
+%   Goal is as Wrapped. If it is called as a term, the debugger sees no frame of call/N around it.
+
+wrapped_term(Wrapped, Goal) :-
+    Wrapped =.. [call|Parts],
+    Goal =.. Parts.
 
 %!  wrappers_keep_context is semidet.
 %
