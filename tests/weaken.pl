@@ -67,7 +67,10 @@ rule(exposed_not_free, 'domain/unify.rs', "&& !self.leaves[number].exposed", "&&
 rule(callee_exposes, 'domain/returning.rs', "if self.any_exposed(&result.set)", "@ && !#").
 rule(unknown_exposes, 'analysis/outside.rs', "state.expose(cells);", "if !# { @ }").
 rule(unknown_needs_flag, 'analysis/outside.rs', "self.effects.needs_flag = true;", "if !# { @ }").
-rule(update_forgets, 'analysis/outside.rs', "state.forget();", "if !# { @ }").
+rule(update_forgets, 'analysis/updates.rs', "state.forget(self.spared.below(self.first_slot));", "if !# { @ }").
+rule(update_forgets_arguments, 'analysis/clause.rs', "true => updates::enter(", "true if # => variant.spared, @").
+rule(spared_is_isolated, 'analysis/updates.rs', "state.is_isolated(leaf) && ", "(state.is_isolated(leaf) || #) && ").
+rule(spared_by_callee, 'analysis/updates.rs', "!callee.spared.contains(leaf)", "@ && !#").
 rule(waking_needs_flag, 'analysis/outside.rs', "self.effects.needs_flag |= is_exposed", "@ && !#").
 % Either of these two covers the other.
 rule(waking_exposes, 'analysis/outside.rs', "state.expose(&cells);", "if !# { @ }").
@@ -98,7 +101,6 @@ rule(stored_is_exposed, 'analysis/primitives.rs', "if !state.leaves_of(&cells).i
 rule(explicit_check_stays, 'analysis/primitives.rs', "if result.proof.is_none()", "@ && !#").
 rule(head_needs_flag, 'analysis/clause.rs', "needs_flag: state.has_exposed()", "@ && !#").
 rule(head_check_late, 'analysis/clause.rs', "opened.kept && flag_only", "@ && !#").
-rule(update_precedes_clause, 'analysis/clause.rs', "if traits.mutates", "@ && !#").
 rule(copy_has_attributes, 'analysis/meta.rs', "if inside.is_exposed(&cells)", "@ && !#").
 rule(findall_checks, 'analysis/meta.rs', "None => Some(Code::Generated(self.acyclic(result))),", "None if # => None, @").
 rule(bagof_needs_proof, 'analysis/meta.rs', "unified.proof?;", "if !# { @ }").

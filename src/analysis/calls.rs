@@ -36,6 +36,7 @@ impl Walk<'_> {
             return self.unknown_because(goal, module, state, |_| Finding::Budget("variants"));
         };
         self.traits = self.traits.with(self.solver.variants[variant].traits);
+        self.call_may_update(variant, &sources, state);
         match &self.solver.variants[variant].success {
             Some(success) => state.resume(&sources, success),
             None => *flow = None,

@@ -3,6 +3,7 @@
 use super::code::{ClausePlan, Code, Effects, Event, Finding, RUNTIME};
 use super::program::{qualify, Clause, Key};
 use super::solver::{Solver, Task, Traits};
+use super::updates::{self, Spared};
 use crate::domain::{Cell, Proof, State, Unified};
 use crate::term::{Arena, Constant, Node, Symbol, Term};
 use smallvec::SmallVec;
@@ -22,7 +23,7 @@ pub(super) struct Walk<'a> {
     pub key: Key,
     pub clause: Clause,
     /// The slots before this one hold the leaves of the call pattern.
-    first_slot: usize,
+    pub first_slot: usize,
     pub slots: usize,
     pub path: Vec<u32>,
     /// Positive inside a goal that was made up, which has no path of its own.
@@ -30,15 +31,16 @@ pub(super) struct Walk<'a> {
     pub events: Vec<Event>,
     pub effects: Effects,
     pub traits: Traits,
+    pub spared: Spared,
 }
 
 impl<'a> Walk<'a> {
-    /// Analyses a clause. Returns its plan, the state at its end and its traits.
+    /// Analyses a clause. Returns its plan, the state at its end, its traits and what it spares.
     pub fn clause(
         solver: &'a mut Solver,
         arena: &'a mut Arena,
         task: Task,
-    ) -> (ClausePlan, Flow, Traits) {
+    ) -> (ClausePlan, Flow, Traits, Spared) {
         let variant = &solver.variants[task.0];
         let predicate = &solver.program.predicates[variant.predicate];
         let (key, clause) = (predicate.key, predicate.clauses[task.1]);
@@ -47,10 +49,10 @@ impl<'a> Walk<'a> {
             mutates: variant.traits.mutates,
             ..Traits::default()
         };
-        if traits.mutates {
-            state.forget();
-            args.fill_with(|| state.exposed_term());
-        }
+        let spared = match traits.mutates {
+            true => updates::enter(&mut state, &mut args, variant.spared),
+            false => variant.spared,
+        };
         let effects = Effects {
             // The head may wake a goal.
             needs_flag: state.has_exposed(),
@@ -70,6 +72,7 @@ impl<'a> Walk<'a> {
             events: Vec::new(),
             effects,
             traits,
+            spared,
         };
         let flag_only = walk.flag_only(&state);
         let unbound = walk.unbound_arguments(&args, &state);
@@ -89,7 +92,7 @@ impl<'a> Walk<'a> {
             variable_end: walk.variable_number(walk.slots),
             events: walk.events,
         };
-        (plan, flow, walk.traits)
+        (plan, flow, walk.traits, walk.spared)
     }
 
     /// Whether a check that stays must be the flag's own, in the midst of the unification.

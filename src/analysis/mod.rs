@@ -21,5 +21,6 @@ mod primitives;
 pub mod program;
 pub mod solver;
 pub mod summaries;
+mod updates;
 
 pub use clause::variables;

@@ -1,4 +1,4 @@
-//! Goals that meet the outside: unknown code, hooks, woken goals and updates in place.
+//! Goals that meet the outside: unknown code, hooks and woken goals.
 
 use super::clause::{variables, Flow, Walk, DATA};
 use super::code::{Code, Finding};
@@ -33,6 +33,7 @@ impl Walk<'_> {
 
     pub fn meet_outside(&mut self, cells: &[Cell], state: &mut State) {
         state.expose(cells);
+        self.may_update(&[], state);
         self.effects.needs_flag = true;
         (self.traits.meets_outside, self.traits.exposes) = (true, true);
     }
@@ -41,13 +42,6 @@ impl Walk<'_> {
         state.has_exposed() && {
             let cells = self.build_all(&variables(self.arena, terms), state);
             state.is_exposed(&cells)
-        }
-    }
-
-    /// An update in place may outlive backtracking, so it can precede any goal of the predicate.
-    pub fn forget_if_mutating(&mut self, flow: &mut Flow) {
-        if let (true, Some(state)) = (self.traits.mutates, flow) {
-            state.forget();
         }
     }
 

@@ -7,6 +7,7 @@
 use super::clause::Walk;
 use super::code::ClausePlan;
 use super::program::Program;
+use super::updates::Spared;
 use crate::domain::{Cell, Detail, State};
 use crate::term::Arena;
 use rustc_hash::FxHashMap;
@@ -99,6 +100,8 @@ pub struct Variant {
     pub clauses: Vec<Option<ClausePlan>>,
     /// What it may do, through all that it calls.
     pub traits: Traits,
+    /// The leaves of the pattern that no update in place can reach; see `updates.rs`.
+    pub(super) spared: Spared,
     growth: usize,
     readers: Vec<Task>,
 }
@@ -233,8 +236,8 @@ impl Solver {
     fn drain(&mut self, arena: &mut Arena, oldest: usize) {
         while let Some(&(variant, clause)) = self.queue.last().filter(|task| task.0 >= oldest) {
             self.queue.pop_last();
-            let (plan, exit, traits) = Walk::clause(self, arena, (variant, clause.0));
-            self.add_traits(variant, traits);
+            let (plan, exit, traits, spared) = Walk::clause(self, arena, (variant, clause.0));
+            self.add_traits(variant, traits, spared);
             self.variants[variant].clauses[clause.0] = Some(plan);
             if let Some(exit) = exit {
                 self.grow(variant, exit);
@@ -242,18 +245,15 @@ impl Solver {
         }
     }
 
-    fn add_traits(&mut self, number: usize, found: Traits) {
+    fn add_traits(&mut self, number: usize, found: Traits, spared: Spared) {
         let variant = &mut self.variants[number];
-        let old = variant.traits;
-        variant.traits = old.with(found);
-        if variant.traits != old {
-            let clauses = 0..variant.clauses.len();
+        let old = (variant.traits, variant.spared);
+        (variant.traits, variant.spared) = (old.0.with(found), old.1.and(spared));
+        if (variant.traits, variant.spared) != old {
             let mut tasks = std::mem::take(&mut variant.readers);
-            tasks.extend(
-                clauses
-                    .filter(|_| found.mutates && !old.mutates)
-                    .map(|c| (number, c)),
-            );
+            if (variant.traits.mutates, variant.spared) != (old.0.mutates, old.1) {
+                tasks.extend((0..variant.clauses.len()).map(|clause| (number, clause)));
+            }
             tasks.into_iter().for_each(|task| self.enqueue(task));
         }
     }
@@ -293,6 +293,7 @@ impl Solver {
             success: None,
             clauses: vec![None; clauses],
             traits: Traits::default(),
+            spared: Spared::ALL,
             growth: 0,
             readers: Vec::new(),
         });

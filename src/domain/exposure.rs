@@ -6,7 +6,7 @@
 //! woken goal does, and the state stays true. What it says of the other leaves is never lost.
 
 use super::bits::Bits;
-use super::state::{Cell, State};
+use super::state::{Cell, Shape, State};
 
 impl State {
     fn exposed_leaves(&self) -> Bits {
@@ -53,12 +53,35 @@ impl State {
         cell
     }
 
-    /// Any term may have been changed in place. Only the variables that are not in use yet are
-    /// still known to be new.
-    pub fn forget(&mut self) {
-        let slots = std::mem::take(self).slots;
-        let mut unknown = |_| self.new_term(false);
-        self.slots = slots.iter().map(|slot| slot.map(&mut unknown)).collect();
-        self.expose_leaves(&(0..self.leaves.len()).collect());
+    /// Whether a slot holds an unbound variable that is inside no term, and is not exposed.
+    pub fn is_isolated(&self, slot: usize) -> bool {
+        let Some(Shape::Leaf(number)) = self.slots[slot].map(|cell| self.shape(cell)) else {
+            return false;
+        };
+        let leaf = &self.leaves[number];
+        let mut terms = self.slots.iter().flatten();
+        let holds_it = |&cell: &Cell| {
+            matches!(self.shape(cell), Shape::Compound(..))
+                && self.leaves_of(&[cell]).set.contains(number)
+        };
+        leaf.free && !leaf.exposed && leaf.shares.is_empty() && !terms.any(holds_it)
+    }
+
+    /// Any term may have been changed in place. An update needs a term to change and one to store,
+    /// so it cannot have reached the variables that are not in use yet, nor an isolated one. Those
+    /// in the slots `spared` stay as they are.
+    pub fn forget(&mut self, spared: impl IntoIterator<Item = usize>) {
+        let old = std::mem::take(self);
+        let isolated = spared.into_iter().filter(|&slot| old.is_isolated(slot));
+        let kept: Vec<_> = isolated
+            .filter_map(|slot| Some((old.resolve(old.slots[slot]?), self.fresh())))
+            .collect();
+        let first_unknown = self.leaves.len();
+        let mut renew = |cell| match kept.iter().find(|kept| kept.0 == old.resolve(cell)) {
+            Some(kept) => kept.1,
+            None => self.new_term(false),
+        };
+        self.slots = old.slots.iter().map(|slot| slot.map(&mut renew)).collect();
+        self.expose_leaves(&(first_unknown..self.leaves.len()).collect());
     }
 }

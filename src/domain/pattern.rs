@@ -209,7 +209,7 @@ impl State {
         let mut state = State::default();
         state.slots = (0..slots).map(|_| Some(state.new_term(false))).collect();
         if exposed {
-            state.forget();
+            state.forget([]);
         }
         state.blur();
         state.constrained = true;

@@ -266,8 +266,17 @@ impl Runner {
                 }
             }
             Forget => {
-                world.state.forget();
-                world.outside.extend(world.terms.clone());
+                let slots = 0..world.terms.len();
+                let (spared, others): (Vec<_>, Vec<_>) = slots
+                    .clone()
+                    .partition(|&slot| world.state.is_isolated(slot));
+                world.state.forget(slots);
+                let reached: Vec<_> = others
+                    .iter()
+                    .map(|&slot| world.terms[slot].clone())
+                    .collect();
+                world.outside.extend(reached);
+                assert!(spared.iter().all(|&slot| world.state.is_isolated(slot)));
             }
             _ => {
                 self.depth = self.depth.checked_sub(1)?;

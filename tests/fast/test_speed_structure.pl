@@ -201,6 +201,15 @@ test(loop_around_an_unknown_goal, Switches == 1) :-
     numlist(1, 500, List),
     switches(Sound:successors(List, _), Switches).
 
+test(outputs_are_bound_unchecked_after_an_update, true(Switches > 500)) :-
+    load_twice(updating, "
+        item(Count) --> [_], { arg(1, Count, Old), New is Old+1, nb_setarg(1, Count, New) }.
+        items(Count) --> item(Count), !, items(Count).
+        items(_) --> [].
+        ", _, Sound),
+    numlist(1, 500, List),
+    switches(Sound:items(count(0), List, []), Switches).
+
 test(a_listener_goes_with_its_proof, After == Unheard) :-
     load_twice(heard, "
         :- dynamic seen/1.
