@@ -325,6 +325,8 @@ impl Walk<'_> {
     /// A cleanup goal runs at a time we cannot tell. If it is ground that does not matter, and
     /// it gets the flag for itself.
     fn cleanup(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Option<Code> {
+        // The handler may change a ground term.
+        (!self.solver.options.updates).then_some(())?;
         let args = self.args(goal);
         let (last, mut after) = (args.len() - 1, flow.clone());
         let mut parts = Vec::new();

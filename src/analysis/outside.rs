@@ -33,6 +33,7 @@ impl Walk<'_> {
 
     pub fn meet_outside(&mut self, cells: &[Cell], state: &mut State) {
         state.expose(cells);
+        self.traits.mutates |= self.solver.options.updates;
         self.may_update(&[], state);
         self.effects.needs_flag = true;
         (self.traits.meets_outside, self.traits.exposes) = (true, true);

@@ -426,7 +426,8 @@ impl Walk<'_> {
         let result = self.equate(left, right, flow.as_mut()?);
         self.note_unification(result, &[left, right], flow.as_ref());
         flow.take_if(|_| !result.possible);
-        if result.proof.is_none() {
+        // Once the proof is withdrawn, `=` would raise an error where this goal fails.
+        if result.proof.is_none() || self.solver.options.raising {
             return Some(Code::Source(source));
         }
         let mut goals = vec![Code::Generated(self.arena.make("=", &[left, right]))];

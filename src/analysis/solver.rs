@@ -38,6 +38,8 @@ pub struct Options {
     pub audit: bool,
     /// Sites are recorded.
     pub reporting: bool,
+    /// Unknown goals may change terms in place.
+    pub updates: bool,
 }
 
 /// What an entry knows about an argument.

@@ -23,7 +23,7 @@ before the assert returns, and less is assumed the next time.
 
 %   assumed(?Head, ?Module, ?Assumption)
 %   broken(?Head, ?Module, ?Least): nothing stronger than Least will hold; it may be `nothing`.
-%   unhooked(?Kind): some summary is in use that a hook of this kind would break.
+%   unhooked(?Kind): some summary has been used that a hook of this kind would break.
 :- dynamic assumed/3, broken/3, unhooked/1.
 :- volatile assumed/3, broken/3, unhooked/1.
 
@@ -100,7 +100,7 @@ hook_changed(_, added(_)) :-
 check_hooks :-
     (   unhooked(Kind),
         has_hook(Kind)
-    ->  withdraw
+    ->  sig_atomic(( retractall(unhooked(Kind)), withdraw ))
     ;   true
     ).
 
@@ -178,8 +178,7 @@ break(Module:Head, Least) :-
 :- multifile safe_unify_changes:before_withdrawal/0, safe_unify_load:after_load/0.
 
 safe_unify_changes:before_withdrawal :-
-    retractall(assumed(_, _, _)),
-    retractall(unhooked(_)).
+    retractall(assumed(_, _, _)).
 
 safe_unify_load:after_load :-
     set_flag(safe_unify_broken, 0),

@@ -10,6 +10,7 @@
 :- use_module('../host/tables').
 :- use_module('../host/unchecked_builtins', [checked_clause/3]).
 :- use_module('../host/wrappers').
+:- use_module('../guard/changes').
 :- use_module('../guard/copies').
 :- use_module('../guard/generated').
 :- use_module('../guard/relocation').
@@ -65,11 +66,19 @@ shaped_goal(Session, Module:Goal, Instances, Effects, Fast) :-
         memberchk(checks, Found),
         paper_proof(safe_unify_sessions:ask(Session), Mode, Module:Pattern, _)
     ->  Effects = [loops, pays],
+        rests_on_stamps(unflagged(Mode, copy)),
         generated_goal(unflagged(Mode, copy), Module:Goal, Fast)
     ;   \+ memberchk(needs_flag, Found),
         Effects = Found,
+        ( memberchk(switches, Found) -> true ; let_finish(Session, Mode, Variant) ),
         version_goal(unflagged, Session, Variant, Module:Goal, Fast)
     ).
+
+% Plain code calls such a version with no guard, so nothing would switch the flag off again if a
+% withdrawal put it on.
+let_finish(Session, Mode, Root) :-
+    ask(Session, reached(Root), variants(Variants)),
+    forall(member(Variant, Variants), rests_on_stamps(unflagged(Mode, version(Session, Variant)))).
 
 %!  plain_goal(+Goal, -Plain) is det.
 %

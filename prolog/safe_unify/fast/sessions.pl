@@ -11,6 +11,7 @@
 :- use_module('../host/transactions').
 :- use_module('../host/wrappers').
 :- use_module('../guard/changes').
+:- use_module('../guard/updates').
 :- use_module(assumptions).
 :- use_module(describe).
 :- use_module(planner).
@@ -94,8 +95,9 @@ session_settings(Session, Mode, Purpose) :-
 ask(Session, Question, Reply) :-
     session(Session, Mode, Purpose),
     on_cycle(Mode, OnCycle),
+    ( expects_updates -> Options = options(OnCycle, Purpose, updates) ; Options = options(OnCycle, Purpose) ),
     setup_call_catcher_cleanup(true,
-                               once(ask_core(Session, options(OnCycle, Purpose),
+                               once(ask_core(Session, Options,
                                              describe_running(Mode, Purpose), Question, Answer)),
                                Outcome,
                                ( Outcome == exit -> true ; end_session(Session) )),

@@ -6,6 +6,8 @@
             check_changed_modules/0,
             withdraw/0,
             withdraw_proofs/0,
+            rests_on_stamps/1,          % +Kind
+            withdraw_fast_code/0,
             recheck_named/1,            % +Declared
             doubt_growing/2,            % +File, +Predicate
             unsettle_if_reloading/1,    % +File
@@ -44,10 +46,11 @@ of a file, and after each built-in that can change a static predicate.
 %   File is being loaded and is changing this predicate, so no code may rest on it meanwhile.
 
 %   stamped(?Head, ?Module, ?Stamp)
-:- dynamic unsettled/3, stamped/3, module_generation/2.
-:- volatile unsettled/3, stamped/3, module_generation/2.
+%   module_bases(?Module, ?Bases): where it looked for a predicate, when it got its first stamp.
+:- dynamic unsettled/3, stamped/3, module_generation/2, module_bases/2, lasting/1.
+:- volatile unsettled/3, stamped/3, module_generation/2, module_bases/2, lasting/1.
 
-:- public after/2, before_transaction/1, gained_clause/2.
+:- public after/2, redirected/1, before_transaction/1, gained_clause/2.
 
 %!  depend_on(+Predicate) is det.
 %
@@ -113,8 +116,13 @@ note_module(Module) :-
     (   module_generation(Module, _)
     ->  true
     ;   generation(Module, Generation),
-        assertz(module_generation(Module, Generation))
+        assertz(module_generation(Module, Generation)),
+        bases(Module, Bases),
+        assertz(module_bases(Module, Bases))
     ).
+
+bases(Module, Bases) :-
+    findall(Base, ( current_module(Module), default_module(Module, Base) ), Bases).
 
 generation(Module, Generation) :-
     (   module_property(Module, last_modified_generation(Known))
@@ -165,21 +173,42 @@ changed_module(Module) :-
 %!  withdraw is det.
 %!  withdraw_proofs is det.
 %
-%   Withdraws all generated code. The second keeps the plain copies, which rest on stamps alone.
+%   Withdraws all generated code. The second keeps what rests on stamps alone, such as the plain copies.
 
 withdraw :-
     sig_atomic(outside_transaction(( forall(before_withdrawal, true),
                                      forall(before_copies_go, true),
                                      retractall(stamped(_, _, _)),
                                      retractall(module_generation(_, _)),
+                                     retractall(module_bases(_, _)),
+                                     retractall(lasting(_)),
                                      retire_generated([])
                                    ))),
     sig_atomic(reclaim_generated).
 
 withdraw_proofs :-
     sig_atomic(outside_transaction(( forall(before_withdrawal, true),
-                                     retire_generated([flagged(copy(plain))])
+                                     findall(Kind, lasting(Kind), Kinds),
+                                     retire_generated([flagged(copy(plain))|Kinds])
                                    ))).
+
+%!  withdraw_fast_code is det.
+%
+%   Withdraws all but the plain copies.
+
+withdraw_fast_code :-
+    outside_transaction(retractall(lasting(_))),
+    withdraw_proofs.
+
+%!  rests_on_stamps(+Kind) is det.
+%
+%   Generated code of this Kind assumes nothing else, so withdraw_proofs/0 lets it run to its end.
+
+rests_on_stamps(Kind) :-
+    (   lasting(Kind)
+    ->  true
+    ;   assertz(lasting(Kind))
+    ).
 
 %!  doubt_growing(+File, +Predicate) is det.
 %
@@ -228,8 +257,16 @@ settle(File) :-
 
 watch_definitions :-
     watch_changes(safe_unify_changes:after),
+    watch_lookups(safe_unify_changes:redirected),
     wrap_built_in(transaction(_, Options), Wrapped,
                   ( safe_unify_changes:before_transaction(Options), Wrapped )).
+
+redirected(Change) :-
+    (   module_bases(Module, Bases),
+        ( Change == built_in ; Bases \== [], \+ bases(Module, Bases) )
+    ->  withdraw
+    ;   true
+    ).
 
 % With the option `bulk`, the system tells listeners of a change only at the commit.
 before_transaction(Options) :-

@@ -74,7 +74,7 @@ wants_fast_code :-
 stop_fast_code :-
     (   wants_fast_code
     ->  assertz(is_fast_stopped),
-        withdraw_proofs
+        withdraw_fast_code
     ;   true
     ).
 
@@ -350,15 +350,9 @@ safe_unify_tables:guard_module(safe_unify_entries).
 run_table(Mode, Start) :-
     as_written(Mode, Start).
 
-% A table that plain code leads resumes this worker with its own flag.
 work(Mode, Module, Head) :-
-    (   has_crossed_reset,
-        current_prolog_flag(occurs_check, Mode)
-    ->  worker_goal(Module, Head, Goal),
-        within(Mode, Mode, Goal)
-    ;   worker_goal(Module, Head, Goal),
-        as_written(Mode, Goal)
-    ).
+    worker_goal(Module, Head, Goal),
+    as_written(Mode, Goal).
 
 worker_goal(Module, Head, Goal) :-
     (   current_prolog_flag(debug, false),

@@ -10,6 +10,7 @@
 :- use_module('../host/lists').
 :- use_module('../host/loader').
 :- use_module('../host/predicates').
+:- use_module('../host/tables').
 :- use_module('../host/thread_locals').
 :- use_module('../host/unchecked_builtins').
 :- use_module('../host/wrappers').
@@ -22,7 +23,9 @@
 :- use_module(directives).
 :- use_module(handlers).
 :- use_module(options).
+:- use_module(runtime).
 :- use_module(sound_files).
+:- use_module(updates).
 
 /** <module> Load a file soundly
 
@@ -60,7 +63,7 @@ from its first clause on, however the load ends. It must never load a file as so
 :- volatile is_watching_loads/0, has_guard/0, has_global_scope/0.
 
 :- public begin_file/1, commit/2, end_file/1, load_compiled/1, needs_source/1, declared/2,
-          unloaded/1, is_observed/1, add_clause/3.
+          unloaded/1, is_observed/1, add_clause/3, condition/1.
 
 %!  sound_unification is det.
 %!  sound_unification(+Options:list) is det.
@@ -241,7 +244,8 @@ prepare_scope(File) :-
         sound_source(File, Options),
         ( memberchk(scope(file), Options), \+ is_scope_deferred(File) ; memberchk(on_cycle(warn), Options) )
     ->  assertz(has_guard),
-        guard_delayed_goals
+        guard_delayed_goals,
+        mark_continuations(monotonic)
     ;   true
     ),
     (   \+ has_global_scope,
@@ -268,6 +272,13 @@ is_observed(File) :-
 
 add_clause(File, Clause, Add) :-
     add_sound_clause(File, Clause, Add).
+
+condition(Goal) :-
+    (   sound_source_being_loaded(File),
+        file_settings(File, settings(Mode, _, _))
+    ->  with_flag(Mode, Goal)
+    ;   call(Goal)
+    ).
 
 % A .qlf file does not depend on how this process was asked to load its source.
 begin_file(File) :-
@@ -419,6 +430,17 @@ system:goal_expansion(Goal, _) :-
     prolog_load_context(module, Module),
     module_property(Module, class(user)),
     expect_threads,
+    fail.
+
+system:goal_expansion(Goal, _) :-
+    stores_term(Goal),
+    (   sound_source_being_loaded(_)
+    ->  add_to_qlf(safe_unify_updates:expect_updates)
+    ;   prolog_load_context(module, Module),
+        module_property(Module, class(user)),
+        \+ ( source_location(File, _), is_library_file(File) )
+    ),
+    expect_updates,
     fail.
 
 system:goal_expansion(Goal, _) :-

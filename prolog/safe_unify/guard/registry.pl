@@ -134,6 +134,8 @@ is_hook(prolog_load_file).
 is_hook(prolog_exception_hook).
 is_hook(prolog_trace_interception).
 is_hook(exception).
+is_hook(file_search_path).
+is_hook(library_directory).
 
 % The system keeps its own books in these.
 is_administrative(Module:Head) :-
@@ -144,8 +146,6 @@ is_administrative(Module:Head) :-
         sub_atom(Name, 0, _, _, $),
         attribute(Module:Head, (multifile), 1),
         \+ aggregates_answers(Name)
-    ;   memberchk(Name, [file_search_path, library_directory]),
-        attribute(Module:Head, (multifile), 1)
     ),
     !.
 

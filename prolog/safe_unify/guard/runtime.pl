@@ -1,13 +1,13 @@
 :- module(safe_unify_runtime,
           [ with_flag/2,                % +Value, :Goal
             within/3,                   % +Inner, +Outer, +Goal
-            has_crossed_reset/0,
             expect_depth_limits/0,
             set_flag_for_program/1,     % +Value
             is_programs_flag/1          % +Value
           ]).
 :- set_module(base(system)).
 :- use_module('../host/resets').
+:- use_module('../host/tables').
 
 /** <module> Switch the flag for one call
 
@@ -25,10 +25,8 @@ Compiled files call with_flag/2 by this module's name.
 
 :- multifile call_watched/2.
 
-%!  has_crossed_reset is semidet.
-%
-%   The flag has been switched inside a reset/3, whose owner may resume code with its own flag.
-
+%   has_crossed_reset: the flag has been switched inside a reset/3, whose owner may be a table that
+%   resumes code with its own flag.
 :- dynamic has_crossed_reset/0, has_set_flag/0, has_depth_limits/0.
 :- volatile has_crossed_reset/0, has_set_flag/0, has_depth_limits/0.
 
@@ -54,7 +52,8 @@ within(Inner, Outer, Goal) :-
     !,
     (   has_crossed_reset
     ->  true
-    ;   assertz(has_crossed_reset)
+    ;   sig_atomic(with_mutex(safe_unify_runtime, mark_continuations(suspended))),
+        assertz(has_crossed_reset)
     ),
     switched(Inner, Outer, reset(Goal, Ball, Rest)),
     (   Rest == 0

@@ -54,6 +54,12 @@ is_misread(_, Module:Head, Reference) :-
     Home \== Module,
     functor(Callee, Name, Arity),
     \+ '$get_predicate_attribute'(Module:Callee, imported, Home).
+% Nor does any version show that a goal was compiled before its module redefined the built-in.
+is_misread(Body, _, Reference) :-
+    Body \== true,
+    '$get_clause_attribute'(Reference, module, Own),
+    has_own_built_in(Body, Own, Goal),
+    '$xr_member'(Reference, system:Goal).
 % `( Module:(If -> Then) ; Else )` is a plain disjunction, but is shown as an if-then-else.
 is_misread(Body, _, Reference) :-
     once(( doubtful_part(Body, Condition), nonvar(Condition) )),
@@ -64,6 +70,25 @@ is_misread(Body, _, Reference) :-
 is_misread(Body, _, _) :-
     doubtful_part(Body, Hole),
     var(Hole).
+
+has_own_built_in(Goal, _, _), \+ callable(Goal) => fail.
+has_own_built_in(Module:Goal, _, Found) => atom(Module), has_own_built_in(Goal, Module, Found).
+has_own_built_in(Goal, Module, Found), is_construct(Goal) =>
+    arg(_, Goal, Part),
+    has_own_built_in(Part, Module, Found).
+has_own_built_in(Goal, Module, Found) =>
+    Module \== system,
+    '$c_current_predicate'(_, system:Goal),
+    '$c_current_predicate'(_, Module:Goal),
+    \+ '$get_predicate_attribute'(Module:Goal, system, 1),
+    Found = Goal.
+
+is_construct((_, _)).
+is_construct((_ ; _)).
+is_construct((_ -> _)).
+is_construct((_ *-> _)).
+is_construct(\+ _).
+is_construct($(_)).
 
 doubtful_part(Hole, Part), var(Hole) => Part = Hole.
 doubtful_part((First, Second), Part) => ( doubtful_part(First, Part) ; doubtful_part(Second, Part) ).

@@ -1,5 +1,6 @@
 :- module(safe_unify_definitions,
-          [ watch_changes/1             % +Observer
+          [ watch_changes/1,            % +Observer
+            watch_lookups/1             % +Observer
           ]).
 :- set_module(base(system)).
 :- use_module(wrappers).
@@ -19,6 +20,21 @@ watch_changes(Module:Observer) :-
            ( Call =.. [Observer, Context:Wrapped, Changed],
              wrap_built_in(Head, Wrapped, ( IsOurs -> Wrapped ; context_module(Context), Module:Call ))
            )).
+
+%!  watch_lookups(+Observer) is det.
+%
+%   From now on, call(Observer, Change) runs after each built-in that can give any name another
+%   meaning. Change is `bases` or `built_in`.
+
+watch_lookups(Observer) :-
+    forall(redirects(Head, Change),
+           wrap_built_in(Head, Wrapped,
+                         ( context_module(Context), call(Context:Wrapped), call(Observer, Change) ))).
+
+redirects(add_import_module(_, _, _), bases).
+redirects(delete_import_module(_, _), bases).
+redirects(set_module(_), bases).
+redirects(redefine_system_predicate(_), built_in).
 
 changes(abolish(Indicator), Indicator, fail).
 changes(abolish(Name, Arity), Name/Arity, fail).

@@ -32,6 +32,7 @@ is not sound. Tried on 9.0, 9.2 and 10.1.
 %     - commit(+File, +Goal): Goal makes a reload take effect.
 %     - add_clause(+File, +Clause, +Goal): Goal adds the clause. Only if is_observed(File).
 %     - declared(+Indicator, +Attribute)
+%     - condition(+Goal): Goal decides an `:- if` or `:- elif`.
 %     - needs_source(+File): succeeds if no .qlf file will do for File.
 %     - load_compiled(+Goal): Goal loads a .qlf file.
 %
@@ -59,6 +60,7 @@ step(Observer, Head, Wrapped,
     member(Head, ['$record_clause'(Clause, File, _), '$record_clause'(Clause, File, _, _)]).
 step(Observer, '$set_pi_attr'(Indicator, Attribute, _), Wrapped,
      ( Wrapped, Observer:declared(Indicator, Attribute) )).
+step(Observer, '$expand':'$eval_if'(_), Wrapped, Observer:condition(Wrapped)).
 step(Observer, '$qlf_file'(_, Source, Chosen, Mode, Options), Wrapped,
      (   \+ memberchk(stream(_), Options),
          Observer:needs_source(Source)

@@ -2,7 +2,8 @@
           [ wrap_worker/3,              % +Predicate, +Front, +Worker
             aggregates_answers/1,       % ?Name
             has_sound_worker/1,         % +Predicate
-            unwrap_worker/1             % +Predicate
+            unwrap_worker/1,            % +Predicate
+            mark_continuations/1        % +Kind
           ]).
 :- set_module(base(system)).
 :- use_module(predicates).
@@ -16,7 +17,7 @@ wrapper that table/1 has made, which only private interfaces show. Tried on 9.0,
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- public evaluate_first/1.
+:- public evaluate_first/1, store_marked/1.
 
 %!  guard_module(?Module) is semidet.
 %
@@ -88,6 +89,42 @@ replace_worker((Test, Old), OldWorker, Worker, Start) =>
 replace_worker(Old, OldWorker, Worker, Start) =>
     Old =.. [Name, Closure, Variant, OldWorker|Rest],
     Start =.. [Name, Closure, Variant, Worker|Rest].
+
+%!  mark_continuations(+Kind) is det.
+%
+%   From now on, a continuation that tabling stores with the flag on is resumed with that flag. Kind
+%   is `suspended` for those that wait for a table, or `monotonic` for those that wait for an assert.
+
+mark_continuations(Kind) :-
+    forall(stores(Kind, Head),
+           wrap_built_in(Head, Wrapped,
+                         (   current_prolog_flag(occurs_check, false)
+                         ->  Wrapped
+                         ;   safe_unify_tables:store_marked(Wrapped)
+                         ))).
+
+stores(suspended, '$tbl_wkl_add_suspension'(_, _)).
+stores(suspended, '$tbl_wkl_add_suspension'(_, _, _)).
+stores(monotonic, '$tabling':mon_assert_dep(_, _, _, _)).
+
+store_marked(Wrapped) :-
+    wrapped_term(Wrapped, Store),
+    Store =.. [Closure|Arguments],
+    current_prolog_flag(occurs_check, Flag),
+    guard_module(Guard),
+    with_continuation(Arguments, Rest, Guard:run_table(Flag, '$tabling':Rest), Marked),
+    Goal =.. [Closure|Marked],
+    call(Goal).
+
+with_continuation([Source, Given, Answer, Table], Old, New, Arguments) =>
+    Old = Given,
+    Arguments = [Source, New, Answer, Table].
+with_continuation([dependency(Source, Given, Answer, List, Delays)], Old, New, Arguments) =>
+    Old = Given,
+    Arguments = [dependency(Source, New, Answer, List, Delays)].
+with_continuation([First|Others], Old, New, Arguments) =>
+    Arguments = [First|Rest],
+    with_continuation(Others, Old, New, Rest).
 
 % tnot/1 would fill a new table from the clauses themselves.
 wrap_negation :-
