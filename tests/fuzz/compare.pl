@@ -2,32 +2,35 @@
 
 /** <module> Running the queries of a case both ways and comparing their traces */
 
+:- use_module(library(apply)).
 :- use_module(library(lists)).
 :- use_module(library(occurs)).
 :- use_module(observe).
 :- use_module(oracle).
+:- use_module(programs).
 :- use_module(settings).
 :- use_module(sources).
 
-sampling(8).                            % one query in so many also runs without checks
+sampling(8).                            % one query in so many is asked whether it needs a check
 
 %!  check_case(+Subject, +Case, -Tally, -Verdict) is det.
 %
 %   Compares the role Subject with the oracle. Verdict is `agree`, `invalid` if
 %   plain Prolog cannot load the case, or mismatch(Kind, Query, Expected, Seen)
 %   for the first query that differs. Tally is tally(Compared, Answered,
-%   Decisive): how many queries were compared, had an answer, and go
-%   otherwise in plain Prolog. The last is estimated from a sample.
+%   Decisive, Arbitrated): how many queries were compared, had an answer, met a
+%   check that fired, and were settled by the flag. Decisive is estimated from a sample.
 
 check_case(Subject, Case, Tally, Verdict) :-
-    duplicate_term(tally(0, 0, 0), Tally),
+    duplicate_term(tally(0, 0, 0, 0), Tally),
     with_loaded(oracle, Case, Oracle,
                 (   Oracle = loaded(_, _, _, [])
-                ->  with_loaded(Subject, Case, Tested, with_watchdog(verdict(Case, Oracle, Tested, Tally, Verdict)))
+                ->  with_loaded(Subject, Case, Tested,
+                                with_watchdog(verdict(Subject, Case, Oracle, Tested, Tally, Verdict)))
                 ;   Verdict = invalid
                 )).
 
-verdict(Case, _, loaded(_, _, _, [Complaint|_]), _, Verdict) :-
+verdict(_, Case, _, loaded(_, _, _, [Complaint|_]), _, Verdict) :-
     !,
     with_loaded(unchecked, Case, loaded(_, _, _, Plain), true),
     (   Plain == []
@@ -35,20 +38,24 @@ verdict(Case, _, loaded(_, _, _, [Complaint|_]), _, Verdict) :-
         Verdict = mismatch(load, none, [], Text)
     ;   Verdict = invalid
     ).
-verdict(Case, Oracle, Tested, Tally, Verdict) :-
+verdict(Subject, Case, Oracle, Tested, Tally, Verdict) :-
     Case = case(Setting, _, _, Queries),
     Setting = setting(_, _, Options, _),
     ( memberchk(on_cycle(error), Options) -> Flag = error ; Flag = true ),
     (   member(Query, Queries),
-        observe(oracle, Oracle, Flag, Query, Expected),
-        is_conclusive(Expected),
-        count(Tally, Oracle, Query, Expected),
+        expect(Tally, Oracle, Flag, Query, RawExpected),
+        observe_tested(subject, Tested, Query, RawSeen),
+        \+ is_plainly_right(RawExpected, RawSeen),
+        normal_trace(oracle, RawExpected, Expected),
+        ( is_conclusive(Expected) -> true ; add(1, Tally, -1), fail ),
         Run = run(Case, Oracle, Flag, Query, Expected),
-        differs(subject, Tested, Run, Kind, Seen),
+        differs(Run, RawSeen, Kind, Seen),
         (   avoids_compiler_faults(Setting)     % no clause alone shows whether it splits a variable
-        ->  differs(subject_without_last_calls, Tested, Run, _, _)
+        ->  observe_tested(subject_without_last_calls, Tested, Query, Again),
+            differs(Run, Again, _, _)
         ;   true
-        )
+        ),
+        ( Subject == sound, is_settled_by_flag(Run, Seen) -> add(4, Tally, 1), fail ; true )
     ->  Verdict = mismatch(Kind, Query, Expected, Seen)
     ;   Verdict = agree
     ).
@@ -58,27 +65,55 @@ is_conclusive(Trace) :-
     % A limit that strikes inside tabling can leave a table that the oracle then waits for.
     \+ ends(Trace, raised(existence_error(reset, _))).
 
-differs(Who, Tested, Run, Kind, Seen) :-
-    Run = run(_, _, _, Query, Expected),
+% Fails if the oracle does not come to an end.
+expect(Tally, Oracle, Flag, Query, Raw) :-
+    sampling(Every),
+    arg(1, Tally, Compared),
+    Observe = observe_raw(oracle, Oracle, Flag, Query, Raw),
+    (   Compared mod Every =:= Every // 2
+    ->  checks_in(Observe, Checks)
+    ;   call(Observe),
+        Checks = unknown
+    ),
+    is_conclusive(Raw),
+    add(1, Tally, 1),
+    ( Raw = trace([_|_], _, _, _) -> add(2, Tally, 1) ; true ),
+    (   ( Checks == fired ; Checks == none, ends(Raw, raised(occurs_check)) )
+    ->  add(3, Tally, Every)
+    ;   true
+    ).
+
+observe_tested(Who, Tested, Query, Raw) :-
     Tested = loaded(_, _, Needed, _),
     ( Needed == any -> arg(1, Query, Flag) ; Flag = Needed ),
-    observe(Who, Tested, Flag, Query, Seen),
+    observe_raw(Who, Tested, Flag, Query, Raw).
+
+is_plainly_right(Expected, Seen) :-
+    \+ difference(Expected, Seen, _).
+
+differs(Run, Raw, Kind, Seen) :-
+    Run = run(_, _, _, _, Expected),
+    normal_trace(subject, Raw, Seen),
     difference(Expected, Seen, Kind),
     \+ raised_in_time(Run, Seen).
 
 ends(trace(_, Ending, _, _), Ending).
 
-count(Tally, Oracle, Query, Expected) :-
-    add(1, Tally, 1),
-    ( Expected = trace([_|_], _, _, _) -> add(2, Tally, 1) ; true ),
-    sampling(Every),
-    (   arg(1, Tally, Compared),
-        Compared mod Every =:= Every // 2,
-        observe(unchecked, Oracle, false, Query, Unchecked),
-        Unchecked \=@= Expected
-    ->  add(3, Tally, Every)
-    ;   true
-    ).
+% The order in which one unification binds its variables is the system's choice. It shows in the
+% form of residual goals and in the order of woken ones, and there the contract is the flag. The
+% flag has no say on bindings, nor on a program that the compiler gets wrong.
+is_settled_by_flag(run(Case, _, Flag, Query, Expected), Seen) :-
+    Expected = trace(Answers0, Ending0, _, Database0),
+    Seen = trace(Answers, Ending, _, Database),
+    maplist(same_bindings, Answers0, Answers),
+    Ending0-Database0 =@= Ending-Database,
+    Case = case(_, Lower, Upper, _),
+    \+ ( ( member(Clause, Lower) ; member(Clause, Upper) ), is_compiled_wrongly(Clause) ),
+    with_loaded(flag, Case, Plain, observe(subject_without_last_calls, Plain, Flag, Query, Flagged)),
+    \+ difference(Flagged, Seen, _).
+
+same_bindings(answer(Bindings0, _), answer(Bindings, _)) :-
+    Bindings0 =@= Bindings.
 
 add(Index, Tally, Amount) :-
     arg(Index, Tally, Count0),

@@ -18,15 +18,17 @@ a lost result is a finding like any other and memory stays bounded.
 :- use_module(library(main), [argv_options/3]).
 :- use_module(library(occurs)).
 :- use_module(library(process)).
+:- use_module(library(readutil)).
 :- use_module('../support/process_support', [search_path_argument/1]).
 :- use_module(compare).
 :- use_module(programs).
 :- use_module(report).
 :- use_module(settings).
 :- use_module(shrink).
+:- use_module(watchdog).
 
 batch_size(60).
-patience(120).                          % seconds for one program, with its shrinking
+patience(90).                           % seconds of processor time for one program, with its shrinking
 
 opt_type(goals, goals, natural).
 opt_type(seed, seed, nonneg).
@@ -119,7 +121,7 @@ command(Options) :-
 command(Options) :-
     First is Options.seed * 1000000,
     get_time(Start),
-    campaign(Options, state{next:First, first:First, start:Start, tally:tally(0, 0, 0), found:[]}, State),
+    campaign(Options, state{next:First, first:First, start:Start, tally:tally(0, 0, 0, 0), found:[]}, State),
     (   State.found == []
     ->  true
     ;   halt(1)
@@ -145,6 +147,7 @@ serve_batch(First, Options) :-
     stream_property(Results, alias(user_output)),
     set_stream(user_error, alias(user_output)),
     set_output(user_error),
+    set_prolog_flag(agc_margin, 50000),
     batch_size(Size),
     Last is First + Size - 1,
     forall(between(First, Last, Seed),
@@ -158,7 +161,7 @@ campaign(Options, State, State) :-
 campaign(Options, State0, State) :-
     batch_size(Size),
     setup_call_cleanup(start_batch(State0.next, Options, Pid, From),
-                       collect(Size, From, Options, State0, State1),
+                       collect(Size, Pid-From, Options, State0, State1),
                        ( process_kill(Pid, kill), process_wait(Pid, _), close(From) )),
     print_progress(State1),
     campaign(Options, State1, State).
@@ -190,41 +193,46 @@ start(Paths, Options, Streams, Pid) :-
 collect(Left, _, Options, State, State) :-
     ( Left =:= 0 ; finished(Options, State) ),
     !.
-collect(Left, From, Options, State0, State) :-
+collect(Left, Pid-From, Options, State0, State) :-
     Seed = State0.next,
     Next is Seed + 1,
     patience(Seconds),
-    set_stream(From, timeout(Seconds)),
-    next_result(From, Seed, Reply),
+    (   await_output(From, Pid, Seconds)
+    ->  next_result(From, Seed, Reply)
+    ;   Reply = hang
+    ),
     (   Reply = result(Tally, Finding)
     ->  add_tally(State0.tally, Tally, Total),
         record(Finding, Seed, Options, State0.put(_{next:Next, tally:Total}), State1),
         Fewer is Left - 1,
-        collect(Fewer, From, Options, State1, State)
+        collect(Fewer, Pid-From, Options, State1, State)
     ;   random_case(Options, Seed, Case),
         record(found(Case, mismatch(Reply, none, [], [])), Seed, Options, State0.put(next, Next), State)
     ).
 
 %!  next_result(+From, +Seed, -Reply) is det.
 %
-%   Reply is result(Tally, Finding) for this very Seed, or `hang`, `crash` or `lost`.
+%   Reply is result(Tally, Finding) for this very Seed, or `crash` or `lost`.
 
 next_result(From, Seed, Reply) :-
-    catch(read_term(From, Term, []), error(Formal, _), Term = unread(Formal)),
+    read_line_to_string(From, Line),
+    (   Line == end_of_file
+    ->  Term = Line
+    ;   catch(term_string(Term, Line), error(syntax_error(_), _), Term = unread)
+    ),
     (   subsumes_term(result(Seed, _, _), Term)
     ->  Term = result(_, Tally, Finding),
         Reply = result(Tally, Finding)
-    ;   Term == end_of_file
+    ;   Line == end_of_file
     ->  Reply = crash
-    ;   subsumes_term(unread(timeout_error(_, _)), Term)
-    ->  Reply = hang
     ;   Reply = lost
     ).
 
-add_tally(tally(A0, B0, C0), tally(A1, B1, C1), tally(A, B, C)) :-
-    A is A0 + A1,
-    B is B0 + B1,
-    C is C0 + C1.
+add_tally(Tally0, Tally1, Tally) :-
+    Tally0 =.. [tally|Counts0],
+    Tally1 =.. [tally|Counts1],
+    maplist(plus, Counts0, Counts1, Counts),
+    Tally =.. [tally|Counts].
 
 record(none, _, _, State, State).
 record(found(Case, Mismatch), Seed, Options, State0, State) :-
@@ -257,13 +265,14 @@ generated_name(Name) :-
     char_type(Digit, digit).
 
 print_progress(State) :-
-    tally(Compared, Answered, Decisive) = State.tally,
+    tally(Compared, Answered, Decisive, Arbitrated) = State.tally,
     get_time(Now),
     Seconds is Now - State.start,
     Programs is State.next - State.first,
     length(State.found, Found),
     AnsweredShare is 100 * Answered / max(1, Compared),
     DecisiveShare is 100 * Decisive / max(1, Compared),
-    format("~D goals of ~D programs in ~0f s: ~0f% have answers, ~0f% need a check; ~d distinct mismatches~n",
-           [Compared, Programs, Seconds, AnsweredShare, DecisiveShare, Found]),
+    format("~D goals of ~D programs in ~0f s: ~0f% have answers, ~0f% need a check, \c
+            ~D were settled by the flag; ~d distinct mismatches~n",
+           [Compared, Programs, Seconds, AnsweredShare, DecisiveShare, Arbitrated, Found]),
     flush_output.

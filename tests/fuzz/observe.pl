@@ -1,10 +1,10 @@
-:- module(fuzz_observe, [observe/5, with_watchdog/1]).
+:- module(fuzz_observe, [observe/5, observe_raw/5, normal_trace/3, with_watchdog/1]).
 
 /** <module> Running one query and recording what can be seen of it
 
 A trace is trace(Answers, Ending, Output, Database). The answers are the first few, each with its
-residual goals and the global variables. Output has a bar where each answer came. A trace never
-holds an address, a handle or the name of a module.
+residual goals and the global variables. Output has a bar where each answer came. Only a raw trace
+holds addresses, handles and the names of modules.
 */
 
 :- use_module(library(apply)).
@@ -20,7 +20,6 @@ holds an address, a handle or the name of a module.
 
 answer_limit(6).
 inference_limit(oracle, 60000).
-inference_limit(unchecked, 10000).
 inference_limit(subject, 3000000).      % a first call may compile
 inference_limit(subject_without_last_calls, 3000000).
 time_limit(5).                          % for loops whose every inference walks a growing term
@@ -53,23 +52,41 @@ timed(Goal) :-
     setup_call_cleanup(nb_setval(fuzz_started, Start), once(Goal), nb_setval(fuzz_started, no)).
 
 %!  observe(+Who, +Loaded, +Flag, +Query, -Trace) is det.
+%!  observe_raw(+Who, +Loaded, +Flag, +Query, -Raw) is det.
+%!  normal_trace(+Who, +Raw, -Trace) is det.
+%
+%   Raw traces are cheaper, and if they are variants then so are their normal forms.
 
-observe(Who, loaded(Module, Databases, _, _), Flag, Query, trace(Answers, Ending, Output, Database)) :-
+observe(Who, Loaded, Flag, Query, Trace) :-
+    observe_raw(Who, Loaded, Flag, Query, Raw),
+    normal_trace(Who, Raw, Trace).
+
+observe_raw(Who, loaded(Module, Databases, _, _), Flag, Query, trace(Answers, Ending, Written, Database)) :-
     copy_term(Query, query(_, Setup, Goal)),
     abolish_all_tables,
     Log = log([]),
     setup_call_cleanup(
         begin(Who),
         with_output_to(string(Written),
-                       with_flag(Flag, ending(Who, Flag, run(Module, Databases, Setup, Goal), Log, Ended))),
+                       with_flag(Flag, ending(Who, Flag, run(Module, Databases, Setup, Goal), Log, Ending))),
         end),
     Log = log(Reversed),
     reverse(Reversed, Answers),
+    database(Databases, Database).
+
+normal_trace(Who, trace(Answers0, Ending0, Written, Database0), trace(Answers, Ending, Output, Database)) :-
     without_addresses(Written, Output),
-    (   within_limit(Who, database(Databases, Database))
-    ->  Ending = Ended
-    ;   Ending-Database = runaway-[]
+    (   within_limit(Who, ( maplist(normal_answer, Answers0, Answers),
+                            without_modules(Ending0-Database0, Ending-Database) ))
+    ->  true
+    ;   Answers-Ending-Database = []-runaway-[]
     ).
+
+normal_answer(answer(Copy, Goals), answer(Plain, Residue)) :-
+    !,
+    without_modules(Copy, Plain),
+    residue(Plain, Goals, Residue).
+normal_answer(Answer, Answer).
 
 % A term whose parts are shared can be too large to walk.
 within_limit(Who, Goal) :-
@@ -115,7 +132,7 @@ ending(Who, Flag, Run, Log, Ending) :-
     ;   After \== Flag
     ->  Ending = flag_changed(After)
     ;   nonvar(Ball)
-    ->  ( within_limit(Who, raised(Ball, Raised)) -> Ending = Raised ; Ending = runaway )
+    ->  raised(Ball, Ending)
     ;   Ending = done
     ).
 
@@ -125,13 +142,12 @@ raised(error(occurs_check(_, _), _), raised(occurs_check)) :-
 raised(Ball, cyclic) :-
     cyclic_term(Ball),
     !.
-raised(Ball, raised(Plain)) :-
+raised(Ball, raised(Copy)) :-
     (   subsumes_term(error(_, _), Ball),
         Ball = error(Formal, _)
     ->  copy_term_nat(Formal, Copy)
     ;   copy_term_nat(Ball, Copy)
-    ),
-    without_modules(Copy, Plain).
+    ).
 
 log_answers(run(Module, Databases, Setup, Goal), Flag, Log) :-
     reset_state(Databases),
@@ -159,9 +175,7 @@ answer(Query, Answer) :-
     ;   copy_term(Bindings, Copy, Goals),
         (   cyclic_term(Goals)
         ->  Answer = cyclic
-        ;   without_modules(Copy, Plain),
-            residue(Plain, Goals, Residue),
-            Answer = answer(Plain, Residue)
+        ;   Answer = answer(Copy, Goals)
         )
     ).
 
@@ -226,5 +240,5 @@ database(Databases, Database) :-
     findall(Head-Body, ( member((Module:Head)-_, Databases), clause(Module:Head, Body) ), Clauses, Records),
     (   cyclic_term(Clauses)
     ->  Database = cyclic
-    ;   without_modules(Clauses, Database)
+    ;   Database = Clauses
     ).

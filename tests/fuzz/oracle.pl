@@ -1,5 +1,5 @@
 :- module(fuzz_oracle, [oracle_terms/3, sound_clause_terms/1, forget_program/1, with_eager_heads/1,
-                        moved_unifications/4, loses_unification/2]).
+                        checks_in/2, moved_unifications/4, loses_unification/2]).
 
 /** <module> The oracle: an interpreter with explicit checks
 
@@ -12,8 +12,9 @@ with the goals that they delay and the lambdas that library(yall) compiles, run 
 :- use_module(library(lists)).
 :- use_module(library(occurs)).
 :- use_module(library(pairs)).
+:- use_module(state).
 
-:- meta_predicate with_eager_heads(0).
+:- meta_predicate with_eager_heads(0), checks_in(0, -).
 :- public learn/1, resolve/2, interpret/2, looked_up/2.
 :- dynamic stored/3.                    % Key, Module, Rule
 
@@ -130,13 +131,20 @@ loses_unification(Head, Moved) :-
     contains_var(Variable, Term),
     !.
 
-% A pattern is Positions-Terms: each term meets the argument at its position.
+% A pattern is Positions-Terms: each term meets the argument at its position. A variable that is
+% a whole argument stands for it from the start.
 pattern(Head, Moved, Positions-Terms) :-
     Head =.. [_|Arguments],
     foldl(numbered, Arguments, Numbered, 1, _),
-    append(Numbered, Moved, Pairs),
+    partition(is_named(Arguments), Numbered, Named, Others),
+    append(Others, Moved, Pairs),
     keysort(Pairs, Sorted),
-    pairs_keys_values(Sorted, Positions, Terms).
+    append(Named, Sorted, All),
+    pairs_keys_values(All, Positions, Terms).
+
+is_named(Arguments, Position-Variable) :-
+    introduces(Arguments, First, Variable),
+    First == Position.
 
 numbered(Argument, Position-Argument, Position, Next) :-
     Next is Position + 1.
@@ -207,7 +215,11 @@ run(unify(Left, Right), _) :- unify(Left, Right).
 run(and(A, B), Choice) :- run(A, Choice), run(B, Choice).
 run(or(A, B), Choice) :- ( run(A, Choice) ; run(B, Choice) ).
 run(if(A, B, C), Choice) :- ( opaque(A) -> run(B, Choice) ; run(C, Choice) ).
-run(soft_if(A, B, C), Choice) :- ( opaque(A) *-> run(B, Choice) ; run(C, Choice) ).
+run(soft_if(A, B, C), Choice) :-        % *-> would remove the choice point that a cut in A goes back to
+    State = answered(false),
+    (   opaque(A), nb_setarg(1, State, true), run(B, Choice)
+    ;   State == answered(false), run(C, Choice)
+    ).
 run(call(Goal), _) :- call(Goal).
 run(dynamic(Module:Goal), _) :-
     functor(Goal, Name, Arity),
@@ -250,11 +262,33 @@ unify_head(Arguments, Terms) :-
     raise_early(Arguments, Terms),
     unify(Arguments, Terms).
 
-% With the flag at `error` only =/2 raises, and with `false` the oracle stands for plain Prolog.
+% With the flag at `error` only =/2 raises.
 unify(Left, Right) :-
     (   current_prolog_flag(occurs_check, true)
-    ->  unify_with_occurs_check(Left, Right)
+    ->  (   unify_with_occurs_check(Left, Right)
+        *-> true
+        ;   note_check(Left, Right),
+            fail
+        )
     ;   call(=, Left, Right)
+    ).
+
+%!  checks_in(:Goal, -Checks) is semidet.
+%
+%   Checks is `fired` if a check has made a unification of the program fail in Goal, or else `none`.
+
+checks_in(Goal, Checks) :-
+    nb_setval(fuzz_checks, none),
+    once(Goal),
+    nb_getval(fuzz_checks, Checks),
+    nb_setval(fuzz_checks, unwanted).
+
+note_check(Left, Right) :-
+    (   nb_current(fuzz_checks, none),
+        \+ unifiable(Left, Right, _),
+        with_flag(false, unifiable(Left, Right, _))
+    ->  nb_setval(fuzz_checks, fired)
+    ;   true
     ).
 
 %!  with_eager_heads(:Goal) is semidet.

@@ -1,4 +1,4 @@
-:- module(fuzz_programs, [random_case/3, admissible/2, clause_head/2]).
+:- module(fuzz_programs, [random_case/3, admissible/2, is_compiled_wrongly/1, clause_head/2]).
 
 /** <module> Random programs
 
@@ -299,6 +299,13 @@ vacuous_unification(Clause) :-
     ;   member(Side, [A, B]),
         occurrences_of_var(Side, Clause, 1)
     ).
+
+%!  is_compiled_wrongly(+Clause) is semidet.
+
+is_compiled_wrongly(Clause) :-
+    current_prolog_flag(version, Version),
+    Version < 100000,
+    linked_opening(Clause).
 
 linked_opening((Head --> Body)) :-
     catch(dcg_translate_rule((Head --> Body), Clause), error(_, _), fail),
