@@ -114,9 +114,10 @@ impl Walk<'_> {
         let args = self.args(head[0]);
         unbound.retain(|&index| {
             let own = &args[index..=index];
-            let is_moved = sides
-                .iter()
-                .any(|&side| arena.node(side) == arena.node(own[0]));
+            // Where such a variable first occurs decides whether its unification is moved.
+            let is_moved = sides.iter().any(|&side| {
+                matches!(arena.node(side), Node::Var(_)) && occurrences(arena, side, own) > 0
+            });
             let is_given = |variable| {
                 occurrences(arena, variable, &head) > occurrences(arena, variable, own)
                     || occurrences(arena, variable, &sides) > 0

@@ -15,21 +15,21 @@ pub fn occurrences(arena: &Arena, variable: Term, terms: &[Term]) -> usize {
     terms.iter().map(inside).sum()
 }
 
-/// The head argument and the term of a unification that the compiler may move.
-fn movable(arena: &Arena, head: Term, left: Term, right: Term) -> Option<(Term, Term)> {
+/// Whether the compiler may move a unification.
+fn is_movable(arena: &Arena, head: Term, left: Term, right: Term) -> bool {
     let is_variable = |term| matches!(arena.node(term), Node::Var(_));
-    let args = arena.functor(head)?.1;
+    let args = arena.functor(head).map_or(&[][..], |functor| functor.1);
     let is_argument = |variable| args.iter().any(|&a| arena.node(a) == arena.node(variable));
     [(left, right), (right, left)]
         .into_iter()
-        .find(|&(variable, term)| {
+        .any(|(variable, term)| {
             is_variable(variable) && !is_variable(term) && is_argument(variable)
         })
 }
 
 /// The goals up to the last unification that may be moved, and the rest of the body.
 pub fn split(arena: &Arena, clause: &Clause) -> (Vec<Term>, Option<Term>) {
-    let (mut goals, mut moved) = (Vec::new(), Vec::<(Term, Term)>::new());
+    let mut goals = Vec::new();
     let mut rest = Some(clause.body);
     let (mut length, mut after) = (0, rest);
     while let Some(body) = rest {
@@ -40,16 +40,7 @@ pub fn split(arena: &Arena, clause: &Clause) -> (Vec<Term>, Option<Term>) {
         match arena.view(goal) {
             Some(("true", [])) => {}
             Some(("=", &[left, right])) => {
-                if let Some(new) = movable(arena, clause.head, left, right) {
-                    // SWI-Prolog 9.0 drops one of two moved unifications that are linked.
-                    let linked = |old: &(Term, Term)| {
-                        occurrences(arena, old.0, &[new.1]) + occurrences(arena, new.0, &[old.1])
-                            > 0
-                    };
-                    if !clause.single_sided && moved.iter().any(linked) {
-                        break;
-                    }
-                    moved.push(new);
+                if is_movable(arena, clause.head, left, right) {
                     (length, after) = (goals.len() + 1, next);
                 }
             }
@@ -70,7 +61,7 @@ pub fn join(arena: &mut Arena, head: Term, opening: &[Term], rest: &[Term]) -> T
         match arena.view(goal) {
             Some((",", &[first, next])) => work.extend([next, first]),
             Some(("true", [])) => {}
-            Some(("=", &[left, right])) if movable(arena, head, left, right).is_none() => {}
+            Some(("=", &[left, right])) if !is_movable(arena, head, left, right) => {}
             Some(("=", [_, _])) => {
                 let parts = [arena.make("system", &[]), arena.make("true", &[])];
                 goals.push(arena.make(":", &parts));

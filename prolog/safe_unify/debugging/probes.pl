@@ -21,8 +21,8 @@ or wake a goal, so it asks unifiable/3. It must never leave the flag off.
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- public probe_members/3, probe_result/3, probe_univ/3, probe_clauses/3, watched_arg/4,
-          watched_clause/3, watched_result/4.
+:- public probe_members/3, probe_result/3, probe_univ/3, probe_clauses/3, probe_steps/3,
+          watched_arg/4, watched_clause/3, watched_result/4.
 
 %!  watched_unification(+Site, ?Left, ?Right, -Goal) is det.
 %!  probe_goal(+Site, ?Left, ?Right, -Goal) is det.
@@ -53,6 +53,17 @@ probe(Site, Left, Right) :-
     is_only_cyclic(Left, Right),
     fire(Site, Left, Right),
     fail.
+
+% Left and Right hold the sides of all Steps. The first step that fails gets the blame.
+probe_steps(Steps, Left, Right) :-
+    \+ clashes_early(Left, Right),
+    is_only_cyclic(Left, Right),
+    copy_term_nat(Steps, Plain),
+    probe_in_turn(Plain).
+
+probe_in_turn([step(Site, Left, Right)|Steps]) :-
+    watched_unify(Site, Left, Right),
+    probe_in_turn(Steps).
 
 % Most unifications fail near the top, and a look there costs less than switching the flag.
 clashes_early(Left, Right) :-
@@ -142,10 +153,17 @@ probe_univ(Site, Term, List) :-
     ( var(Term) -> Index = 1 ; Index = 2 ),
     probe_result(Site, Term =.. List, Index).
 
+% arg/3 binds the index last, and gives up if it cannot. No goal wakes in between.
 watched_arg(Site, Index, Term, Argument) :-
     (   var(Index)
-    ->  arg(Index, Term, Found),
-        watched_unify(Site, Argument, Found)
+    ->  arg(Place, Term, Found),
+        (   unifiable(Argument-Index, Found-Place, _)
+        ->  Argument-Index = Found-Place
+        ;   unifiable(Argument, Found, _)
+        ->  !,
+            fail
+        ;   probe(Site, Argument, Found)
+        )
     ;   arg(Index, Term, Argument)
     *-> true
     ;   arg(Index, Term, Found),

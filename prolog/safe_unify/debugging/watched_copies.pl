@@ -9,6 +9,7 @@
 :- use_module('../guard/relocation').
 :- use_module('../host/candidates').
 :- use_module('../host/lists').
+:- use_module('../host/openings').
 :- use_module('../host/predicates').
 :- autoload(library(apply), [foldl/4, foldl/5, include/3, maplist/3, maplist/4]).
 :- use_module(fired, [is_users_location/1, new_site/4]).
@@ -149,28 +150,8 @@ define_test(Name, Cases) :-
                               assertz((Head :- Test))))
     ).
 
-% The compiler takes `Argument = Term` at the start of a body for a part of the head.
-opening((Head :- Body), Opening, Rest) => opening(Body, Head, [], Opening, Rest).
-opening(?=>(Head, Body), Opening, Rest) => opening(Body, Head, [], Opening, Rest).
 opening((_ => Body), Opening, Rest) => Opening = [], Rest = Body.
-
-opening(Body, Head, Done, Opening, Rest) :-
-    ( subsumes_term((_, _), Body) -> Body = (First, Others) ; First = Body, Others = true ),
-    (   head_unification(First, Head, Argument, _),
-        \+ ( member(Earlier, Done), Earlier == Argument )
-    ->  Opening = [First|More],
-        opening(Others, Head, [Argument|Done], More, Rest)
-    ;   Opening = [],
-        Rest = Body
-    ).
-
-head_unification(Left = Right, Head, Argument, Term), compound(Head) =>
-    ( var(Left) -> Argument-Term = Left-Right ; Argument-Term = Right-Left ),
-    var(Argument),
-    nonvar(Term),
-    once(( arg(_, Head, Own), Own == Argument )).
-head_unification(_, _, _, _) =>
-    fail.
+opening(Rule, Opening, Rest) => Rule =.. [_, Head, Body], moved_goals(Head, Body, Opening, Rest).
 
 % What a call is unified with before any goal wakes. Fails unless a variable repeats in that.
 head_equation(Rule, equation(Head, Arguments, Terms)) :-
@@ -180,7 +161,7 @@ head_equation(Rule, equation(Head, Arguments, Terms)) :-
     \+ is_linear(Head-Terms).
 
 opening_sides(Head, Goal, Argument, Term) :-
-    head_unification(Goal, Head, Argument, Term).
+    moved_goal(Head, Goal, _, Argument, Term).
 
 equation_sides(equation(Head, Arguments, Terms), Goal, Left, Right) :-
     (   Terms == []
@@ -211,12 +192,12 @@ clause_variant(Variant, For, Predicate, Location-Rule, Watched, Tail) :-
     (   Neck == (:-),
         Variant == linear
     ->  linear_term(Head, Linear, []-Pairs, Seen-[]),
-        head_check(From, Pairs, Checks, Later),
-        linear_opening(Opening, From, Head, Seen, Goals, Checks, Later, [Moved]),
-        conjunction(Goals, Checked),
+        head_steps(From, Pairs, Steps, Later),
+        linear_opening(Opening, From, Head, Seen, Goals, Later),
+        checked(Steps, Moved, After),
+        opened_body(Linear, Goals, After, Checked),
         Watched = [Location-(Linear :- Checked)|Tail]
-    ;   append(Opening, [Moved], Goals),
-        conjunction(Goals, Same),
+    ;   ( Neck == (=>) -> Same = Moved ; opened_body(Head, Opening, Moved, Same) ),
         Own =.. [Neck, Head, Same],
         (   Variant == probing,
             head_equation(Rule, Equation)
@@ -233,36 +214,44 @@ head_site(for(Site), Site).
 head_site(clause(Indicator, Location, _), Site) :-
     new_site(Indicator, Location, head, Site).
 
-head_check(From, Pairs, Checks, Later) :-
+% A step is step(Site, Left, Right), for the repetitions in the head or in one moved goal.
+head_steps(From, Pairs, Steps, Later) :-
     (   Pairs == []
-    ->  Checks = Later
+    ->  Steps = Later
     ;   head_site(From, Site),
-        check(Site, Pairs, Check),
-        Checks = [Check|Later]
+        sides(Pairs, Left, Right),
+        Steps = [step(Site, Left, Right)|Later]
     ).
 
-% One unification for all pairs, as a cycle does not count if another pair clashes.
-check(Site, Pairs, Check) :-
-    sides(Pairs, Left, Right),
-    watched_unification(Site, Left, Right, Check).
+linear_opening([], _, _, _, [], []).
+linear_opening([Goal|Opening], From, Head, Seen0, [Argument = Linear|Goals], Steps) :-
+    moved_goal(Head, Goal, _, Argument, Term),
+    linear_term(Term, Linear, Seen0-Pairs, Seen-[]),
+    (   Pairs == []
+    ->  Steps = Later
+    ;   link_site(From, Goal, Site),
+        sides(Pairs, Left, Right),
+        Steps = [step(Site, Left, Right)|Later]
+    ),
+    linear_opening(Opening, From, Head, Seen, Goals, Later).
+
+% One unification for all pairs: no goal may wake, and no cycle counts, if another pair clashes.
+checked([], Body, Checked) =>
+    Checked = Body.
+checked(Steps, Body, Checked) =>
+    (   Steps = [step(Site, Left, Right)]
+    ->  watched_unification(Site, Left, Right, Check)
+    ;   maplist(step_pair, Steps, Pairs),
+        sides(Pairs, Left, Right),
+        Check = ( Left = Right *-> true ; safe_unify_probes:probe_steps(Steps, Left, Right) )
+    ),
+    ( Body == true -> Checked = Check ; Checked = (Check, Body) ).
+
+step_pair(step(_, Left, Right), Left-Right).
 
 sides([Left-Right], Left, Right) :- !.
 sides([Left-Right|Pairs], (Left, Lefts), (Right, Rights)) :-
     sides(Pairs, Lefts, Rights).
-
-% Goals are the linear unifications and then Checks, whose open end is Later.
-linear_opening([], _, _, _, Checks, Checks, Last, Last).
-linear_opening([Goal|Opening], From, Head, Seen0, [Argument = Linear|Goals],
-               Checks, Later0, Last) :-
-    head_unification(Goal, Head, Argument, Term),
-    linear_term(Term, Linear, Seen0-Pairs, Seen-[]),
-    (   Pairs == []
-    ->  Later0 = Later
-    ;   link_site(From, Goal, Site),
-        check(Site, Pairs, Check),
-        Later0 = [Check|Later]
-    ),
-    linear_opening(Opening, From, Head, Seen, Goals, Checks, Later, Last).
 
 linear_term(Term, Linear, Seen0-Pairs0, State) :-
     (   ground(Term)
@@ -279,11 +268,6 @@ linear_term(Term, Linear, Seen0-Pairs0, State) :-
     ;   Linear = Term,
         State = [Term|Seen0]-Pairs0
     ).
-
-conjunction([Goal], Goal) :- !.
-conjunction([Goal, Last], Goal) :- Last == true, !.
-conjunction([Goal|Goals], (Goal, Rest)) :-
-    conjunction(Goals, Rest).
 
 % The copy of a dynamic predicate serves until that changes. Calls then read the clauses one by one,
 % until that has cost as much as a new copy.

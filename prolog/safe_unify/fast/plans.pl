@@ -6,6 +6,7 @@
 :- set_module(base(system)).
 :- use_module('../host/foreign').
 :- use_module('../host/lists').
+:- use_module('../host/openings').
 :- use_module('../host/predicates').
 :- use_module('../host/tables').
 :- use_module('../host/unchecked_builtins', [checked_clause/3]).
@@ -116,22 +117,29 @@ version(Question, Session, Predicate, Link, Definition) :-
         findall(Clause, member(Clause, Sharing), Clauses),
         % Which of a cycle and a clash is met first depends on what is moved into the head.
         (   session_settings(Session, true, _)
-        ->  without_aliases(Clauses, Fewer)
+        ->  functor(Question, Kind, _),
+            clauses_without_aliases(Clauses, Kind, Fewer)
         ;   Fewer = Clauses
         ),
         relocated_clauses(Fewer, Predicate, Link, Relocated),
         Definition = clauses(Relocated)
     ).
 
-% Under the flag even `New = Old` walks the term.
-without_aliases([], []).
-without_aliases([Location-Rule|Clauses], [Location-Shorter|Others]) :-
+% Under the flag even `New = Old` walks the term. Only a flagged version can wake a goal, and so
+% show what is moved into its head.
+clauses_without_aliases([], _, []).
+clauses_without_aliases([Location-Rule|Clauses], Kind, [Location-Shorter|Others]) :-
     (   Rule = (Head :- Body)
-    ->  without_aliases(Body, Head, Goals),
+    ->  (   Kind == flagged
+        ->  moved_goals(Head, Body, Moved, Rest),
+            without_aliases(Rest, Head-Moved, Fewer),
+            opened_body(Head, Moved, Fewer, Goals)
+        ;   without_aliases(Body, Head, Goals)
+        ),
         Shorter = (Head :- Goals)
     ;   Shorter = Rule
     ),
-    without_aliases(Clauses, Others).
+    clauses_without_aliases(Clauses, Kind, Others).
 
 without_aliases(((First, Second), Rest), Before, Goals) =>
     without_aliases((First, Second, Rest), Before, Goals).

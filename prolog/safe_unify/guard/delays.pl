@@ -82,11 +82,13 @@ delay_last(Wrapped, Goal) :-
 delayed(watched(Where), Goal) :-
     !,
     delayed(true, safe_unify_runtime:call_watched(Where, Goal)).
-% Sound code that has set the flag otherwise has its way.
+% Sound code that runs with another value, or has set the flag, has its way.
 delayed(Flag, Goal) :-
-    (   current_prolog_flag(occurs_check, false),
-        \+ is_programs_flag(false)
-    ->  within(Flag, false, Goal)
+    current_prolog_flag(occurs_check, Now),
+    (   Now \== Flag,
+        \+ is_programs_flag(Now),
+        ( Now == false -> true ; \+ is_switched_to(Now) )
+    ->  within(Flag, Now, Goal)
     ;   call(Goal)
     ).
 

@@ -1,6 +1,7 @@
 :- module(safe_unify_runtime,
           [ with_flag/2,                % +Value, :Goal
             within/3,                   % +Inner, +Outer, +Goal
+            is_switched_to/1,           % +Value
             expect_depth_limits/0,
             set_flag_for_program/1,     % +Value
             is_programs_flag/1          % +Value
@@ -74,6 +75,14 @@ within(Inner, Outer, Goal) :-
 exceeded(Outer) :-
     set_prolog_flag(occurs_check, Outer),
     throw(inference_limit_exceeded).
+
+%!  is_switched_to(+Value) is semidet.
+%
+%   A call that is running has switched the flag to Value. It searches the stack.
+
+is_switched_to(Value) :-
+    prolog_current_frame(Frame),
+    \+ \+ prolog_frame_attribute(Frame, parent_goal, safe_unify_runtime:switched(Value, _, _)).
 
 %!  expect_depth_limits is det.
 %

@@ -5,12 +5,13 @@
           ]).
 :- set_module(base(system)).
 :- use_module(lists).
+:- use_module(openings).
 
 /** <module> Clauses that SWI-Prolog compiles wrongly
 
 Before version 10, of two unifications that are moved into the head, one is dropped if its variable
 occurs in the other. In all versions, an unbound variable that stands twice in a last call may be
-passed as two. Both tests may flag a clause that is compiled well, but must never miss one.
+passed as two. The test for that may flag a clause that is compiled well. Neither must ever miss one.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -29,7 +30,7 @@ compile_faithfully(Clause, Module:Compile) :-
     Version < 100000,
     strip_module(Clause, _, ?=>(Left, Body)),
     Compile =.. [call, Closure, _|Others],
-    may_drop_unification(Clause),
+    drops_unification(Clause),
     !,
     strip_module(Left, _, Head),
     unlinked(Body, Head, [], true, Unlinked),
@@ -39,7 +40,7 @@ compile_faithfully(Clause, Module:Compile) :-
 compile_faithfully(Clause, Compile) :-
     (   current_prolog_flag(version, Version),
         Version < 100000,
-        may_drop_unification(Clause),
+        drops_unification(Clause),
         current_prolog_flag(optimise_unify, true)
     ->  setup_call_cleanup(set_prolog_flag(optimise_unify, false),
                            once(Compile),
@@ -88,39 +89,18 @@ renamed([Variable|Variables], Later, [Name|Names], Tests, All) :-
     ),
     renamed(Variables, Later, Names, More, All).
 
-may_drop_unification(Clause) :-
+drops_unification(Clause) :-
     rule_parts(Clause, Head, Body),
-    compound(Head),
-    opening(Body, Head, Moved, [], _),
+    moved_goals(Head, Body, Moved, _),
     Moved = [_, _|_],
-    member(Earlier-Term, Moved),
+    member(First, Moved),
+    moved_goal(Head, First, Earlier, _, Term),
     term_variables(Term, Variables),
-    member(Later-_, Moved),
+    member(Second, Moved),
+    moved_goal(Head, Second, Later, Argument, _),
     Later > Earlier,
-    arg(Later, Head, Argument),
     is_among(Argument, Variables),
     !.
-
-% Position-Term for each argument that the body begins by unifying with a term.
-opening(Goal, _, Pairs, Rest, Open), var(Goal) => Pairs = Rest, Open = false.
-opening((First, Second), Head, Pairs, Rest, Open) =>
-    opening(First, Head, Pairs, Middle, Still),
-    (   Still == true
-    ->  opening(Second, Head, Middle, Rest, Open)
-    ;   Middle = Rest,
-        Open = false
-    ).
-opening(true, _, Pairs, Rest, Open) => Pairs = Rest, Open = true.
-opening(Left = Right, Head, Pairs, Rest, Open) =>
-    Open = true,
-    (   member(Variable-Term, [Left-Right, Right-Left]),
-        var(Variable),
-        nonvar(Term),
-        position(Head, Variable, Position)
-    ->  Pairs = [Position-Term|Rest]
-    ;   Pairs = Rest
-    ).
-opening(_, _, Pairs, Rest, Open) => Pairs = Rest, Open = false.
 
 position(Term, Variable, Position) :-
     compound(Term),

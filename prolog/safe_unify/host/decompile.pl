@@ -3,6 +3,7 @@
             clause_call/3               % +Reference, -Position, -Indicator
           ]).
 :- set_module(base(system)).
+:- use_module(openings).
 :- use_module(predicates).
 
 /** <module> Read clauses back from the compiler
@@ -43,7 +44,33 @@ compiled_clause(Module:Shown, Location-Rule) :-
     ;   Head = Shown,
         Body = Rest
     ),
-    rule(Matches, Reference, Head, Body, Rule).
+    (   Matches == false,
+        is_left_in_body(Head, Body, Reference)
+    ->  opened_body(Head, [], Body, Goals)
+    ;   Goals = Body
+    ),
+    rule(Matches, Reference, Head, Goals, Rule).
+
+% Nothing is moved in a dynamic predicate, or without the flag `optimise_unify`. Then each
+% unification of the argument with a term has an instruction.
+is_left_in_body(Head, Body, Reference) :-
+    moved_goals(Head, Body, [First|_], _),
+    moved_goal(Head, First, Position, _, _),
+    Slot is Position-1,
+    findall(x, ( instruction(Reference, 0, Instruction, _), unifies_slot(Instruction, Slot) ), Compiled),
+    findall(x, ( inline_goal(Body, Goal), moved_goal(Head, Goal, Position, _, _) ), Compiled).
+
+unifies_slot(b_unify_var(Slot), Slot).
+unifies_slot(b_unify_vc(Slot, _), Slot).
+
+inline_goal(Body, Goal) :-
+    (   compound(Body),
+        compound_name_arity(Body, Name, Arity),
+        memberchk(Name/Arity, [(',')/2, (;)/2, (->)/2, (*->)/2, (\+)/1, ($)/1, (:)/2])
+    ->  arg(_, Body, Part),
+        inline_goal(Part, Goal)
+    ;   Goal = Body
+    ).
 
 % SWI-Prolog 9.0 does not show that a meta-predicate has its body in another module.
 is_misread(_, Module:Head, Reference) :-

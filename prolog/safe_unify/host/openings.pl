@@ -1,0 +1,73 @@
+:- module(safe_unify_openings,
+          [ moved_goals/4,              % +Head, +Body, -Moved, -Rest
+            moved_goal/5,               % +Head, +Goal, -Position, -Argument, -Term
+            opened_body/4               % +Head, +Moved, +Rest, -Body
+          ]).
+:- set_module(base(system)).
+
+/** <module> The unifications that the compiler moves into the head
+
+Among the unifications that open a body, it moves the first `Argument = Term` of each argument. No
+goal wakes between those and the head, and in a guard they only match. So a rewritten clause must
+never have other goals moved than its original has.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+%!  moved_goals(+Head, +Body, -Moved:list, -Rest) is det.
+%
+%   Rest is Body without the goals Moved.
+
+moved_goals(Head, Body, Moved, Rest) :-
+    moved_goals(Body, Head, [], Moved, Rest).
+
+moved_goals(((First, Second), Third), Head, Taken, Moved, Rest) =>
+    moved_goals((First, Second, Third), Head, Taken, Moved, Rest).
+moved_goals((First, Others), Head, Taken, Moved, Rest), is_moved(First, Head, Taken, Position) =>
+    Moved = [First|More],
+    moved_goals(Others, Head, [Position|Taken], More, Rest).
+moved_goals((First, Others), Head, Taken, Moved, Rest), ( First == true ; subsumes_term(_ = _, First) ) =>
+    Rest = (First, Later),
+    moved_goals(Others, Head, Taken, Moved, Later).
+moved_goals(Last, Head, Taken, Moved, Rest), is_moved(Last, Head, Taken, _) =>
+    Moved = [Last],
+    Rest = true.
+moved_goals(Body, _, _, Moved, Rest) =>
+    Moved = [],
+    Rest = Body.
+
+is_moved(Goal, Head, Taken, Position) :-
+    moved_goal(Head, Goal, Position, _, _),
+    \+ memberchk(Position, Taken).
+
+%!  moved_goal(+Head, +Goal, -Position, -Argument, -Term) is semidet.
+%
+%   Goal unifies Term with a variable that first occurs in Head as the whole argument at Position.
+
+moved_goal(Head, Left = Right, Position, Argument, Term), compound(Head) =>
+    ( var(Left) -> Argument = Left, Term = Right ; Argument = Right, Term = Left ),
+    var(Argument),
+    nonvar(Term),
+    once(( arg(Position, Head, Own), ( Own == Argument ; is_inside(Argument, Own) ) )),
+    Own == Argument.
+moved_goal(_, _, _, _, _) =>
+    fail.
+
+is_inside(Variable, Term) :-
+    \+ unify_with_occurs_check(Variable, Term).
+
+%!  opened_body(+Head, +Moved:list, +Rest, -Body) is det.
+%
+%   Body runs Moved and then Rest, of which the compiler moves nothing.
+
+opened_body(Head, Moved, Rest, Body) :-
+    in_front(Moved, Rest, Plain),
+    (   moved_goals(Head, Plain, All, _),
+        All == Moved
+    ->  Body = Plain
+    ;   in_front(Moved, (system:true, Rest), Body)
+    ).
+
+in_front([], Rest, Body) => Body = Rest.
+in_front([Goal], true, Body) => Body = Goal.
+in_front([Goal|Goals], Rest, Body) => Body = (Goal, Others), in_front(Goals, Rest, Others).
