@@ -123,12 +123,16 @@ anonymous(['$VAR'('_')|Variables]) :-
 quietly(Goal) :-
     captured(Goal, _).
 
+% with_output_to/2 would call Goal from C, which a query at the prompt is not.
 captured(Goal, Text) :-
     stream_property(Errors, alias(user_error)),
-    with_output_to(string(Text),
-                   setup_call_cleanup(( current_output(Out), set_stream(Out, alias(user_error)) ),
-                                      once(Goal),
-                                      set_stream(Errors, alias(user_error)))).
+    current_output(Before),
+    setup_call_cleanup(( tmp_file_stream(utf8, File, Out), set_output(Out), set_stream(Out, alias(user_error)) ),
+                       ( once(Goal), flush_output(Out), file_text(File, Text) ),
+                       ( set_stream(Errors, alias(user_error)), set_output(Before), close(Out), delete_file(File) )).
+
+file_text(File, Text) :-
+    setup_call_cleanup(open(File, read, In, [encoding(utf8)]), read_string(In, _, Text), close(In)).
 
 %!  without_messages(:Goal) is semidet.
 

@@ -183,8 +183,7 @@ withdraw :-
                                      retractall(module_bases(_, _)),
                                      retractall(lasting(_)),
                                      retire_generated([])
-                                   ))),
-    sig_atomic(reclaim_generated).
+                                   ))).
 
 withdraw_proofs :-
     sig_atomic(outside_transaction(( forall(before_withdrawal, true),

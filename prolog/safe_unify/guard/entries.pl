@@ -227,6 +227,7 @@ is_linked(Module:Head, Side) :-
     (   \+ \+ link(Head, Module, Side, _, _)
     ->  \+ current_transaction(_)
     ;   is_linkable(Module:Head),
+        ignore(( may_reclaim, undisturbed(( withdraw, reclaim_generated )) )),
         undisturbed(add_link(Module:Head, Side))
     ).
 

@@ -8,6 +8,7 @@
             as_written_goal/3,          % +Goal, +Context, -Body
             as_written_call/3,          % +Goal, +Context, -Call
             retire_generated/1,         % +Kept
+            may_reclaim/0,
             reclaim_generated/0,
             report_failure/2,           % +Predicate, +Error
             generated/4,                % ?Head, ?Module, ?Kind, ?Name
@@ -343,25 +344,27 @@ forward(Kind, Module:Head, Name) :-
     ),
     catch(define(Generated, ( Switch, Before, Call )), error(permission_error(_, _, _), _), true).
 
+%!  may_reclaim is semidet.
 %!  reclaim_generated is det.
 %
-%   Removes the retired predicates, if there are no others and none may still be running.
+%   Most generated predicates are retired, and none may still be running. That cannot be told in a
+%   call from C, as during a load, since the choice points outside it are hidden. The second removes
+%   them, once all are retired.
+
+may_reclaim :-
+    attribute(safe_unify_generated:stands_for(_, _, _), number_of_clauses, All),
+    attribute(safe_unify_generated:generated(_, _, _, _), number_of_clauses, Live),
+    All > 2*Live,
+    \+ may_have_continuations,
+    without_limits(( is_only_thread, \+ may_run_generated_code )).
 
 reclaim_generated :-
-    (   \+ is_generating,
-        \+ current_transaction(_),
-        \+ may_have_continuations,
-        \+ generated(_, _, _, _),
-        is_only_thread,
-        \+ is_running_generated_code
-    ->  forall(retract(stands_for(Name, _, Head)),
-               ( functor(Head, _, Arity), without_iso(abolish('$sound':Name/Arity)) )),
-        flag(safe_unify_generated, _, 0)
-    ;   true
-    ).
+    forall(retract(stands_for(Name, _, Head)),
+           ( functor(Head, _, Arity), without_iso(abolish('$sound':Name/Arity)) )),
+    flag(safe_unify_generated, _, 0).
 
 % In a frame, or in one that a choice point can return to.
-is_running_generated_code :-
+may_run_generated_code :-
     prolog_current_frame(Frame),
     prolog_current_choice(Choice),
     trie_new(Seen),
@@ -384,7 +387,7 @@ generated_frame(Frame, Seen) :-
         stands_for(Name, _, _)
     ->  true
     ;   prolog_frame_attribute(Frame, parent, Parent),
-        generated_frame(Parent, Seen)
+        ( prolog_frame_attribute(Frame, top, true) -> true ; generated_frame(Parent, Seen) )
     ).
 
 %!  report_failure(+Predicate, +Error) is det.
