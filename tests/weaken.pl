@@ -103,6 +103,15 @@ rule(head_needs_flag, 'analysis/clause.rs', "needs_flag: state.has_exposed()", "
 rule(head_check_late, 'analysis/clause.rs', "opened.kept && flag_only", "@ && !#").
 rule(copy_has_attributes, 'analysis/meta.rs', "if inside.is_exposed(&cells)", "@ && !#").
 rule(findall_checks, 'analysis/meta.rs', "None => Some(Code::Generated(self.acyclic(result))),", "None if # => None, @").
+rule(chunks_need_proof, 'analysis/meta.rs', "collector == Collector::Chunks && unified", "!# && @").
+rule(best_is_copied, 'analysis/meta.rs', "is_copied.then_some(())?;", "if !# { @ }").
+rule(best_binds_first, 'analysis/meta.rs', "is_new || has_form", "@ || #").
+rule(witness_is_open, 'analysis/meta.rs', "letter == 'g'", "@ || letter == '_' && #").
+rule(witness_as_written, 'analysis/meta.rs', "Some(self.meta(general, key.module, vec![(1, code)]))",
+     "if # { Some(self.meta(general, key.module, vec![(0, code.clone()), (1, code)])) } else { @ }").
+rule(time_needs_flag, 'analysis/meta.rs', "self.meet_outside(&[], flow.as_mut()?);", "if !# { @ }").
+rule(numbering_skips, 'analysis/primitives.rs', "numbers_all(self.arena, args[3])", "@ || #").
+rule(numbering_binds, 'analysis/primitives.rs', "state.instantiate(&[cell]);\n                let letters", "if !# { state.instantiate(&[cell]); } let letters").
 rule(bagof_needs_proof, 'analysis/meta.rs', "unified.proof?;", "if !# { @ }").
 rule(catcher_apart, 'analysis/meta.rs', "state.may_share(&[pattern], &mentioned)", "@ && !#").
 rule(catcher_linear, 'analysis/meta.rs', "!state.leaves_of(&[pattern]).linear", "@ && !#").

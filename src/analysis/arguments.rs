@@ -52,6 +52,11 @@ pub fn only_write(arena: &Arena, options: Term) -> bool {
     has_only(arena, options, WRITE_OPTIONS)
 }
 
+/// Whether these options make `numbervars/4` bind every variable.
+pub fn numbers_all(arena: &Arena, options: Term) -> bool {
+    has_only(arena, options, "singletons functor_name")
+}
+
 /// Whether nobody could tell that a goal has run twice.
 pub fn is_plain_test(arena: &Arena, goal: Term) -> bool {
     match arena.view(goal) {

@@ -337,12 +337,16 @@ impl Walk<'_> {
 
     /// `>>(Free/Parameters, Body, Arguments...)` copies the lambda but for its free variables,
     /// unifies the parameters one by one, and calls the body with the other arguments.
+    /// `/(Free, Body, Arguments...)` is the same without parameters.
     pub fn lambda(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Option<Code> {
         let state = flow.as_mut()?;
         let args = self.args(goal);
         let mut unfolding = Unfolding::default();
         let mut head = self.spell(args[0], state, &mut unfolding)?;
         let mut free = self.arena.list(&[]);
+        if self.arena.view(goal)?.0 == "/" {
+            head = self.arena.make("/", &[head, free]);
+        }
         if let Some(("/", &[shared, parameters])) = self.arena.view(head) {
             free = self.spell(shared, state, &mut unfolding)?;
             self.arena

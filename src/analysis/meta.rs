@@ -7,8 +7,20 @@ use super::clause::{variables, Flow, Walk, DATA};
 use super::code::Code;
 use super::control::join;
 use super::program::{qualify, Key};
-use crate::domain::{Cell, Proof, State, Unified};
+use crate::domain::{Cell, Proof, Shape, State, Unified};
 use crate::term::{Symbol, Term};
+
+/// How a built-in gathers the solutions of its goal.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Collector {
+    /// It makes one result from copies of them all.
+    All,
+    /// `findnsols/4,5`. The next chunk depends on whether the last has unified with the result,
+    /// so no check can be made afterwards.
+    Chunks,
+    /// It stores one with `nb_setarg/3`, which does not copy a bare variable.
+    Best,
+}
 
 impl Walk<'_> {
     pub fn special_meta(
@@ -41,29 +53,24 @@ impl Walk<'_> {
                 self.text_sink(sink, flow.as_mut()?)?;
                 self.transparent(goal, "g0", module, flow)
             }
-            ("findall", &[template, _, list, ref tail @ ..]) => {
-                self.collect(goal, template, list, tail, module, flow)
+            ("findall", &[template, _, ref result @ ..]) => {
+                self.collect(goal, Collector::All, template, result, module, flow)
             }
-            ("aggregate_all", &[spec, inner, result]) => match self.arena.view(spec)? {
-                ("count", []) | ("sum", [_]) => {
-                    let number = self.arena.int(0);
-                    self.collect(goal, number, result, &[], module, flow)
-                }
-                // Without a solution the expression itself is returned, unless it is unbound.
-                ("max" | "min", &[value]) => {
-                    let state = flow.as_mut()?;
-                    let cell = self.build(value, DATA, state);
-                    (state.is_free(cell) || state.is_ground(cell)).then_some(())?;
-                    self.collect(goal, value, result, &[], module, flow)
-                }
-                // These take a `^` off their goal, and the value of a variable could hold one.
-                ("bag" | "set", [_]) => match self.arena.view(inner)? {
-                    (":" | "^", [_, _]) => None,
-                    _ => self.collect(goal, spec, result, &[], module, flow),
-                },
-                // `max/2` and `min/2` bind the result first, and keep a witness that is unbound.
-                _ => None,
-            },
+            ("findnsols", &[_, template, _, ref result @ ..]) => {
+                self.collect(goal, Collector::Chunks, template, result, module, flow)
+            }
+            ("aggregate_all", _) => self.aggregate(goal, module, flow),
+            // Generated code has variables of its own, so the goal as written is the witness.
+            ("distinct", &[inner]) => {
+                let code = self.argument(goal, 0, module, flow);
+                let general = self.arena.make("distinct", &[inner, inner]);
+                Some(self.meta(general, key.module, vec![(1, code)]))
+            }
+            // Its message runs hooks, which get only numbers.
+            ("time", _) => {
+                self.meet_outside(&[], flow.as_mut()?);
+                self.transparent(goal, "0", module, flow)
+            }
             ("bagof" | "setof", _) => self.group(goal, module, flow),
             ("catch" | "catch_with_backtrace", _) => self.catch(goal, module, flow),
             ("setup_call_cleanup" | "call_cleanup", _) => self.cleanup(goal, module, flow),
@@ -79,7 +86,7 @@ impl Walk<'_> {
             }
             ("apply", &[closure, list]) => self.apply(goal, closure, list, module, flow),
             ("assertion", _) => self.assertion(goal, module, flow),
-            (">>", _) => self.lambda(goal, module, flow),
+            (">>" | "/", _) => self.lambda(goal, module, flow),
             _ => None,
         };
         if code.is_none() {
@@ -93,6 +100,37 @@ impl Walk<'_> {
     fn argument(&mut self, goal: Term, index: usize, module: Symbol, flow: &mut Flow) -> Code {
         let inner = self.args(goal)[index];
         self.at(index + 1, |walk| walk.called_body(inner, module, flow))
+    }
+
+    fn aggregate(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Option<Code> {
+        let (state, args) = (flow.as_mut()?, self.args(goal));
+        let &[spec, inner, result] = &args[..] else {
+            return None;
+        };
+        let (collector, template) = match self.arena.view(spec)? {
+            ("count", []) | ("sum", [_]) => (Collector::All, self.arena.int(0)),
+            // Without a solution the expression itself is returned, unless it is unbound.
+            ("max" | "min", &[value]) => {
+                let cell = self.build(value, DATA, state);
+                (state.is_free(cell) || state.is_ground(cell)).then_some(())?;
+                (Collector::All, value)
+            }
+            // The result is given its outer form before the goal runs.
+            (name @ ("max" | "min"), &[_, witness]) => {
+                let cells = self.build_all(&args, state);
+                let is_new = state.is_free(cells[2]) && !state.may_share(&cells[..2], &cells[2..]);
+                let has_form =
+                    matches!(self.arena.view(result), Some((own, [_, _])) if own == name);
+                (is_new || has_form).then_some((Collector::Best, witness))?
+            }
+            // These take a `^` off their goal, and the value of a variable could hold one.
+            ("bag" | "set", [_]) => match self.arena.view(inner)? {
+                (":" | "^", [_, _]) => return None,
+                _ => (Collector::All, spec),
+            },
+            _ => return None,
+        };
+        self.collect(goal, collector, template, &[result], module, flow)
     }
 
     /// `assertion/1` undoes the bindings of its goal, and runs hooks only if that does not succeed.
@@ -154,11 +192,13 @@ impl Walk<'_> {
         flow: &mut Flow,
     ) -> Option<Code> {
         let index = letters.find('0')?;
-        let mut others = self.args(goal);
-        others.remove(index);
+        let lettered = self.args(goal).into_iter().zip(letters.chars());
+        let results: Vec<_> = lettered
+            .filter_map(|(arg, letter)| (letter == 'g').then_some(arg))
+            .collect();
         let inner = self.argument(goal, index, module, flow);
         if let Some(state) = flow {
-            let cells = self.build_all(&others, state);
+            let cells = self.build_all(&results, state);
             state.ground(&cells);
         }
         Some(self.meta(goal, module, vec![(index, inner)]))
@@ -183,18 +223,26 @@ impl Walk<'_> {
         state.new_term(leaves.linear)
     }
 
-    /// `findall/3,4` and its kin bind nothing but their result.
+    /// `findall/3,4` and its kin bind nothing but their result, which may be followed by its tail.
     fn collect(
         &mut self,
         goal: Term,
+        collector: Collector,
         template: Term,
-        result: Term,
-        tail: &[Term],
+        results: &[Term],
         module: Symbol,
         flow: &mut Flow,
     ) -> Option<Code> {
+        let (&result, tail) = results.split_first()?;
+        let index = 1 + usize::from(collector == Collector::Chunks);
         let mut inside = flow.clone();
-        let inner = self.argument(goal, 1, module, &mut inside);
+        let inner = self.argument(goal, index, module, &mut inside);
+        if let (Collector::Best, Some(inside)) = (collector, &mut inside) {
+            let cell = self.build(template, DATA, inside);
+            let is_copied =
+                inside.is_ground(cell) || matches!(inside.shape(cell), Shape::Compound(..));
+            is_copied.then_some(())?;
+        }
         let mut state = flow.clone()?;
         let mut list = self.copies(&[template], &mut inside, &mut state);
         if let [tail] = tail {
@@ -203,6 +251,9 @@ impl Walk<'_> {
         }
         let cell = self.build(result, DATA, &mut state);
         let unified = state.unify(cell, list);
+        if collector == Collector::Chunks && unified.proof.is_none() {
+            return None;
+        }
         self.note_unification(unified, &[result], Some(&state));
         // The flag makes this check on the whole list, and a cycle can be looked for as cheaply.
         self.effects.needs_flag |= unified.proof.is_none() && self.flag_only(&state);
@@ -212,7 +263,7 @@ impl Walk<'_> {
             None => Some(Code::Generated(self.acyclic(result))),
         };
         let check = check.map(|check| self.unflagged_only(check));
-        let call = self.meta(goal, module, vec![(1, inner)]);
+        let call = self.meta(goal, module, vec![(index, inner)]);
         Some(Code::Sequence([call].into_iter().chain(check).collect()))
     }
 

@@ -1,6 +1,6 @@
 //! Built-ins that call no goal: those with letters, and those with a rule of their own.
 
-use super::arguments::{directives, implies_ground, only_read, only_write, Writing};
+use super::arguments::{directives, implies_ground, numbers_all, only_read, only_write, Writing};
 use super::calls::unify_outputs;
 use super::clause::{Flow, Walk, CLOSURE, DATA};
 use super::code::{Code, Finding};
@@ -331,7 +331,14 @@ impl Walk<'_> {
                 (self.atom(name, state)? != "occurs_check").then_some(())?;
                 return self.lettered(goal, "gg", true, module, flow);
             }
-            ("read_term", &[.., options]) => {
+            // An option can leave the variables that have attributes unbound.
+            ("numbervars", &[term, ..]) => {
+                let cell = self.build(term, DATA, state);
+                state.instantiate(&[cell]);
+                let letters = ["_gg_", "ggg_"][usize::from(numbers_all(self.arena, args[3]))];
+                return self.lettered(goal, letters, true, module, flow);
+            }
+            ("read_term" | "read_term_from_atom", &[.., options]) => {
                 only_read(self.arena, options).then_some(())?;
                 return self.lettered(goal, &"gaa"[3 - args.len()..], false, module, flow);
             }

@@ -80,10 +80,11 @@ const TABLE: &[(&str, Summary, &str)] = &[
         get_code peek_code put_code get_byte put_byte peek_byte statistics blob float_class \
         char_conversion current_char_conversion wildcard_match file_base_name file_directory_name \
         access_file size_file time_file getenv line_count line_position character_count \
-        stream_property set_stream set_stream_position skip open_string"),
+        stream_property set_stream set_stream_position skip open_string atomics_to_string \
+        copy_stream_data prompt working_directory expand_file_name directory_files tmp_file"),
     ("system", Pure("ggg"), "between plus atom_concat string_concat string_code \
         atomic_list_concat current_op op numbervars open rational read_string peek_string \
-        sub_atom_icasechk file_name_extension"),
+        sub_atom_icasechk file_name_extension atomic_concat atomics_to_string stamp_date_time"),
     ("system", Pure("ggg_"), "open"),
     ("system", Pure("gggg"), "split_string divmod nth_integer_root_and_remainder seek"),
     ("system", Pure("ggggg"), "sub_atom sub_string read_string"),
@@ -94,7 +95,7 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("system", Pure("gn"), "current_predicate"),
     ("system", Pure("lg"), "length"),
     ("system", Pure("fgg"), "functor compound_name_arity"),
-    ("system", Pure("gip"), "arg $skip_list get_dict"),
+    ("system", Pure("gip"), "arg $skip_list get_dict stream_position_data"),
     ("system", Pure("ip"), "nonground is_dict term_singletons"),
     ("system", Pure("idp"), "put_dict"),
     ("system", Pure("gdip"), "put_dict"),
@@ -128,15 +129,19 @@ const TABLE: &[(&str, Summary, &str)] = &[
         setof/3 catch/3 catch_with_backtrace/3 setup_call_cleanup/3 call_cleanup/2 phrase/2 \
         phrase/3 call_dcg/3 with_output_to/2 apply/2 current_prolog_flag/2 read_term/2 \
         read_term/3 dict_pairs/3 ./3 :</2 >:</2 term_variables/3 write_term/2 write_term/3 \
-        nb_setval/2 halt/0 halt/1"),
+        nb_setval/2 halt/0 halt/1 findnsols/4 findnsols/5 numbervars/4 read_term_from_atom/3"),
     ("error", Never, "type_error/2 domain_error/2 existence_error/2 existence_error/3 \
         permission_error/3 instantiation_error/1 uninstantiation_error/1 resource_error/1 \
         representation_error/1 syntax_error/1"),
     ("error", Special, "must_be/2 is_of_type/2"),
     ("aggregate", Special, "aggregate_all/3"),
-    ("yall", Special, ">>/2 >>/3 >>/4 >>/5 >>/6 >>/7 >>/8 >>/9"),
+    ("yall", Special, ">>/2 >>/3 >>/4 >>/5 >>/6 >>/7 >>/8 >>/9 \
+        //2 //3 //4 //5 //6 //7 //8 //9"),
     ("solution_sequences", Acting("g0"), "limit offset"),
     ("solution_sequences", Acting("0g"), "call_nth"),
+    ("solution_sequences", Acting("_0"), "distinct"),
+    ("solution_sequences", Special, "distinct/1"),
+    ("prolog_statistics", Special, "time/1"),
     ("time", Acting("g0"), "call_with_time_limit"),
     ("random", Pure(""), "maybe"),
     ("random", Pure("g"), "random maybe"),
@@ -146,7 +151,7 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("random", Special, "random_permutation/2"),
     ("varnumbers", Pure("g"), "numbervars"),
     ("backward_compatibility", Pure(""), "flush"),
-    ("backward_compatibility", Pure("gg"), "string_to_atom string_to_list concat_atom"),
+    ("backward_compatibility", Pure("gg"), "string_to_atom string_to_list concat_atom sumlist"),
     ("backward_compatibility", Pure("ggg"), "concat_atom concat"),
     ("backward_compatibility", Pure("iv"), "free_variables"),
     ("quintus", Pure(""), "otherwise"),
@@ -216,6 +221,17 @@ pub fn goal_arguments(name: &str, arity: usize) -> &'static [usize] {
     }
 }
 
+/// As [`goal_arguments`], for names that a program may use for predicates of its own.
+pub fn called_argument(name: &str, summary: Summary) -> Option<usize> {
+    match (summary, name) {
+        (Acting(letters), _) => letters.find('0'),
+        (Special, "time" | "distinct") => Some(0),
+        (Special, "aggregate_all" | "with_output_to") => Some(1),
+        (Special, "findnsols") => Some(2),
+        _ => None,
+    }
+}
+
 /// Whether a goal is a control construct, which no module can redefine.
 pub fn is_control(name: &str, arity: usize) -> bool {
     matches!(
@@ -231,7 +247,8 @@ pub fn is_control(name: &str, arity: usize) -> bool {
 pub fn calls_goals(name: &str, summary: Summary) -> bool {
     const SPECIAL: &str =
         "not ignore forall with_output_to findall aggregate_all bagof setof catch \
-        catch_with_backtrace setup_call_cleanup call_cleanup phrase call_dcg apply >> assertion";
+        catch_with_backtrace setup_call_cleanup call_cleanup phrase call_dcg apply >> / assertion \
+        findnsols distinct time";
     match summary {
         Acting(letters) => letters.contains('0'),
         Special => SPECIAL.split_whitespace().any(|other| other == name),

@@ -2,7 +2,9 @@
 
 use crate::analysis::opening::occurrences;
 use crate::analysis::program::{qualified, Clause, Definition, Key, Program};
-use crate::analysis::summaries::{goal_arguments, is_control, Summary};
+use crate::analysis::summaries::{
+    called_argument, calls_goals, goal_arguments, is_control, Summary,
+};
 use crate::analysis::variables;
 use crate::term::{Arena, Symbol, Term};
 use rustc_hash::FxHashSet;
@@ -39,7 +41,20 @@ pub fn places(
             continue;
         }
         if let Some((name, args)) = arena.view(goal) {
-            let inner = goal_arguments(name, args.len()).iter().rev();
+            let summarised = match Key::of_goal(arena, module, goal) {
+                Some(key) if !is_control(name, args.len()) && name != "^" => {
+                    match program.resolve(key).1 {
+                        Definition::Builtin(summary) => called_argument(name, summary),
+                        _ => None,
+                    }
+                }
+                _ => None,
+            };
+            let inner = match goal_arguments(name, args.len()) {
+                [] => summarised.as_slice(),
+                known => known,
+            };
+            let inner = inner.iter().rev();
             work.extend(inner.map(|&position| (module, args[position], below(position))));
         }
         places.extend(place(arena, program, own, module, goal, path));
@@ -56,7 +71,7 @@ fn place(
     path: Vec<u32>,
 ) -> Option<Place> {
     const WITHOUT_UNIFICATION: &str = "== var ground must_be is_of_type not ignore forall format \
-        write_term nb_setval halt assertion";
+        write_term nb_setval halt assertion numbervars time distinct";
     let (name, arity) = arena
         .view(goal)
         .map_or(("call", 0), |view| (view.0, view.1.len()));
@@ -65,6 +80,10 @@ fn place(
         _ if is_control(name, arity) || name == "^" => return None,
         key => program.resolve(key?).1,
     };
+    // Under the flag, it may call whatever it names.
+    let runs_goals = matches!(definition, Definition::Builtin(summary) if calls_goals(name, summary))
+        && goal_arguments(name, arity).is_empty();
+    let caller = runs_goals.then_some(goal);
     let (is_site, callee, unknown) = match definition {
         Definition::Static(index) | Definition::Tabled(index) => {
             let is_own = own.contains(&program.predicates[index].key.module);
@@ -73,17 +92,13 @@ fn place(
         Definition::Builtin(Summary::Pure(letters) | Summary::Acting(letters)) => (
             letters.contains(|letter| "psvna".contains(letter)),
             None,
-            None,
+            caller,
         ),
         Definition::Builtin(Summary::Special) => {
             let is_site = !WITHOUT_UNIFICATION
                 .split_whitespace()
                 .any(|other| other == name);
-            (
-                is_site,
-                None,
-                matches!(name, "phrase" | ">>").then_some(goal),
-            )
+            (is_site, None, caller)
         }
         Definition::Builtin(
             Summary::AtomicTest | Summary::BoundTest | Summary::Never | Summary::Constrains,

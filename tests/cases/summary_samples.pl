@@ -24,6 +24,8 @@ varied([ atom_length(a, _), atom_codes(a, _), atom_chars(a, _), char_code(a, _),
          wildcard_match(a, a), file_base_name(a, _), file_directory_name(a, _),
          file_name_extension(a, b, _), current_char_conversion(a, _), current_op(_, _, +),
          numbervars(f(_), 0, _), statistics(runtime, _), stream_property(_, alias(_)) ]).
+varied([ atomic_concat(a, 1, _), atomics_to_string([a], _), atomics_to_string([a, b], -, _), sumlist([1], _),
+         stamp_date_time(0, _, 0), stream_position_data(_, f(X, g(X), _, _), _) ]).
 varied([ length(_, 2), functor(_, f, 2), compound_name_arity(_, f, 2), arg(_, f(X, g(X, _)), _),
          '$skip_list'(_, [X|_], _), '$seek_list'(1, [a, f(X)], _, _),
          '$btree_find_node'(b, t(a, X, _, t(b, X, _, _)), 0x010304, _, _),
@@ -54,10 +56,11 @@ fixed(_, _, _,
       [ nl, ttyflush, flush_output, garbage_collect, abolish_all_tables, tab(1), put_char(a),
         put_code(97), put(97), get_char(_), peek_char(_), get_code(_), peek_code(_), get0(_), get(_),
         read(_), read(f(_, g(_))), sleep(0), set_random(seed(1)), char_conversion(a, a), getenv('PATH', _),
-        op(0, xfx, [sample]), reset_gensym, reset_gensym(a),
+        op(0, xfx, [sample]), prompt(Prompt, Prompt), working_directory(Folder, Folder),
+        expand_file_name(*, _), directory_files('.', _), tmp_file(a, _), reset_gensym, reset_gensym(a),
         put_attr(X, sample, a)-attvar(X), cyclic(X)-cyclic_term(X) ]).
 fixed(In, Out, _,
-      [ skip(97), skip(In, 97), open_string("a", _), display(Out, _),
+      [ copy_stream_data(In, Out), skip(97), skip(In, 97), open_string("a", _), display(Out, _),
         nl(Out), flush_output(Out), set_output(Out), set_input(In), close(In), close(In, [force(true)]),
         tab(Out, 1), put_char(Out, a), put_code(Out, 97), write(Out, _), writeq(Out, _), writeln(Out, _),
         write_canonical(Out, f(X, X)), get_char(In, _), peek_char(In, _), get_code(In, _), peek_code(In, _),
@@ -88,7 +91,7 @@ fixed(_, Out, _,
         assertz(prolog_debug:debugging(sample(X, X), true, []))-debugging(sample(_, _)) ]).
 fixed(_, _, _,
       [ once(Goal), $(Goal), with_mutex(sample, Goal), limit(1, Goal), offset(0, Goal), call_nth(Goal, _),
-        call_with_time_limit(60, Goal) ]) :-
+        call_with_time_limit(60, Goal), distinct(_, Goal), distinct(Goal, Goal) ]) :-
     Goal = (_ = f(_)).
 fixed(_, _, _,
       [ #=(X, Y), #=(X, Y+1), #\=(X, Y), #<(X, Y), #>(X, Y), #=<(X, Y), #>=(X, Y), in(X, 1), ins([X, Y], Bit),

@@ -52,6 +52,27 @@ test(source_order, Summary == [1-b/2-kept, 2-a/2-kept, 4-a/2-kept, 5-b/2-kept]) 
 test(entries, Summary == [1-same/2-safe, 2-other/2-unreachable]) :-
     summary(['p.pl'-"same(X, X).\nother(X, X).\n"], [entry(same(ground, any))], Summary).
 
+test(inside_a_library_goal_that_only_unknown_code_reaches,
+     [ forall(member(Call, ["time(~w)", "limit(1, ~w)", "distinct(~w)", "aggregate_all(count, ~w, _)"])),
+       Kept == [1-top/0, 2-hidden/0, 3-same/2]
+     ]) :-
+    format(string(Goal), Call, ["( Y = f(Y), same(X, f(X)) )"]),
+    format(string(Text), "top :- same(a, _), freeze(_, hidden).~nhidden :- ~w.~nsame(X, X).~n", [Goal]),
+    summary(['p.pl'-Text], [entry(top)], Summary),
+    findall(Site, member(Site-kept, Summary), Kept).
+
+test(known_goals,
+     [ forall(member(Goal, [ "findnsols(2, Z, same(Z, _), X)", "findnsols(2, a, same(_, _), X, _)",
+                             "distinct(same(X, _))", "distinct(X, same(X, _))", "time(same(X, _))",
+                             "call({X}/same(X), _)", "aggregate_all(max(1, Z), same(Z, a), X)",
+                             "aggregate_all(min(1, f(Z)), same(Z, _), min(_, X))",
+                             "numbervars(X, 0, _, [singletons(true)])", "read_term_from_atom(a, X, [])" ])),
+       Kept == []
+     ]) :-
+    format(string(Text), "top :- ~w, same(X, f(_)).~nsame(X, X).~n", [Goal]),
+    summary(['p.pl'-Text], [entry(top)], Summary),
+    findall(Site, member(Site-kept, Summary), Kept).
+
 test(kept_wins, Summary == [1-same/2-kept]) :-
     summary(['p.pl'-"same(X, X).\n"], [entry(same(ground, any)), entry(same(any, any))], Summary).
 

@@ -148,6 +148,9 @@ refused(":- dynamic d/2.\np(C) :- assertz(C),\n  d(_, _).", 3, open_predicate(d/
 refused(":- dynamic d/2.\nd(X, X).", 2, dynamic_clause(d/2)).
 refused("s(X, X).\np(B) :- clause(s(_, _), B).", 2, static_clause(s/2)).
 refused(":- use_module(library(yall)).\np(X, L) :- maplist([Y]>>(Y = X), L).", 2, lambda).
+refused(":- use_module(library(yall)).\np :- X = a, {}/(X = f(X)).", 2, lambda).
+refused("p(X) :-\n  distinct(X = f(X)).", 2, no_sound_form(distinct/1)).
+refused("p(X) :-\n  call_nth(X = f(X), 1).", 2, no_sound_form(call_nth/2)).
 refused("p(X, Y),\n  X = f(Y) => true.", 2, guard).
 refused("\n:- table p(_, min).\np(a, 1).", 2, table_mode).
 refused("\n:- if(my_test).\n:- endif.", 2, unread(undecided_condition)).

@@ -22,6 +22,7 @@ library(gensym, gensym).
 library(prolog_debug, debug).
 library(prolog_listing, listing).
 library(prolog_pretty_print, pprint).
+library(prolog_statistics, statistics).
 library(quintus, quintus).
 library(random, random).
 library(read_util, readutil).

@@ -140,6 +140,15 @@ written([ not($goal), $det(ignore($goal)), with_mutex(fuzz, $goal), offset(1, ($
           (B = $term, dict_pairs($out, t, [a-B, b- $term])),
           (dict_create(D, t, [a- $term]), dict_pairs(D, _, [_- $out])),
           (dict_create(E, t, [a- $term]), '.'(E, a, $out)) ]).
+% findnsols/4,5 can tell whether its goal has left a choice point, and the interpreter leaves more.
+written([ findnsols(2, $term, ($goal ; fail), $out), findnsols(1, $term, ($goal ; $goal ; fail), $partial, $term),
+          distinct(($goal ; $goal)), distinct($term, ($goal ; $goal)), time($goal),
+          numbervars($term, 0, $out, [singletons(true)]), numbervars($term, 0, $out, [attvar(skip)]),
+          read_term_from_atom('f(A,A)', $term, []), copy_stream_data(fuzz_in, fuzz_out),
+          \+ \+ (prompt(A, A), working_directory(B, B), expand_file_name(a, _), directory_files('.', _), tmp_file(a, _)) ]).
+written([ /({$old}, $goal), /({}, same($term), $term), /({$old}, same, $term, $out), /({}, either, $term, $term, $out),
+          /({}, call, either, $term, $term, $out), /({}, call, call, either, $term, $term, $out),
+          /({}, call, call, call, either, $term, $term, $out), /({}, call, call, call, call, either, a, a, $out) ]).
 written([ '>>'([], $goal), '>>'([A], A = $term, $term), '>>'([B, C], B = g(C), $term, $out),
           '>>'([D], either(D), $term, $term, $out), '>>'([E, _, _, F], E = F, $term, a, a, $term),
           '>>'([G, _, _, _, G], true, $term, a, a, a, $term), '>>'([H, _, _, _, _], same(H), $term, a, a, a, a, $term),

@@ -9,7 +9,7 @@ So code that runs under a tight limit inherits from this module instead.
 :- use_module(library(aggregate)).
 :- use_module(library(apply)).
 :- use_module(library(assoc)).
-:- use_module(library(backcomp), [string_to_atom/2]).
+:- use_module(library(backcomp), [string_to_atom/2, sumlist/2]).
 :- use_module(library(clpfd)).
 :- use_module(library(ctypes), []).
 :- use_module(library(debug)).
@@ -30,11 +30,16 @@ So code that runs under a tight limit inherits from this module instead.
 :- use_module(library(rbtrees)).
 :- use_module(library(readutil)).
 :- use_module(library(solution_sequences)).
+:- use_module(library(statistics), [time/1]).
 :- use_module(library(terms), []).
 :- use_module(library(time)).
 :- use_module(library(varnumbers)).
 :- use_module(library(when)).
 :- use_module(library(yall)).
+
+:- multifile user:message_hook/3.
+
+user:message_hook(time(_, _, _, _), _, _).
 
 % Switching autoloading off makes the libraries load what they had put off.
 :- current_prolog_flag(autoload, Autoload),

@@ -142,7 +142,8 @@ unifies_nothing(Key) :-
     !.
 
 calls_only([ call/1, once/1, ignore/1, not/1, forall/2, setup_call_cleanup/3, call_cleanup/2,
-             time/1, limit/2, call_with_time_limit/2, assertion/1, (initialization)/1
+             time/1, limit/2, offset/2, distinct/2, call_with_time_limit/2, assertion/1,
+             (initialization)/1
            ]).
 
 binds_nothing([ b_setval/2, nb_setval/2, print/1, print/2, write_term/2, write_term/3, writef/1,

@@ -59,17 +59,21 @@ compiled_lambda_differs(Clause, Context) :-
     get_assoc(imported-(>>)/3, Program.declared, _),
     mapsubterms(hide_lambda, Clause, Outside),
     sub_term(Lambda, Clause),
-    subsumes_term(_ >> _, Lambda),
-    Lambda = (Left >> Body),
-    ( subsumes_term(_/_, Left) -> Left = Free/_ ; is_list(Left), Free = [] ),
-    term_variables(Left-Body, Variables),
+    lambda_free(Lambda, Free),
+    term_variables(Lambda, Variables),
     member(Variable, Variables),
     contains_var(Variable, Outside),
     \+ contains_var(Variable, Free),
     !.
 
 hide_lambda(Term, lambda) :-
-    subsumes_term(_ >> _, Term).
+    ( subsumes_term(_ >> _, Term) ; lambda_free(Term, _) ),
+    !.
+
+lambda_free((Own/_) >> _, Free) => Free = Own.
+lambda_free(Parameters >> _, Free) => is_list(Parameters), Free = [].
+lambda_free(Own/Body, Free) => ( Own == {} ; subsumes_term({_}, Own) ), callable(Body), Body \= [_|_], Free = Own.
+lambda_free(_, _) => fail.
 
 checked_variables(Clause, Checks, Variables) :-
     (   Checks \== all,
@@ -109,6 +113,10 @@ guard(Guard, Path, Context) -->
 kept(all, _, unplanned) :- !.
 kept(Checks, Path, Reason) :-
     get_assoc(Path, Checks, kept(Reason)).
+
+is_kept_inside(Checks, Path) :-
+    gen_assoc(Below, Checks, kept(_)),
+    prefix(Path, Below).
 
 % The planner's verdicts for the goals inside a kept goal hold only if it looked inside.
 inner_context(Context, Path, Inner, InnerContext) :-
@@ -214,7 +222,7 @@ call_of(_, Home, Call, Path, Context, Sound) -->
 call_of(Description, Home, Goal0, Path, Context, Sound) -->
     { meta_kinds(Description, Home, Goal0, Kinds) },
     meta_arguments(Kinds, Goal0, Path, Context, Goal),
-    (   { kept(Context.checks, Path, _) }
+    (   { kept(Context.checks, Path, _) ; Kinds == [], is_kept_inside(Context.checks, Path) }
     ->  checked_call(Description, Home, Kinds, Goal, Path, Context, Sound)
     ;   { visible_call(Home, Goal, Context, Sound) }
     ).

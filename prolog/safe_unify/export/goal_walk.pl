@@ -221,5 +221,7 @@ meta_kinds(Description, Home, Goal, Kinds) :-
 library_meta(aggregate_all(?, 0, -)).
 library_meta(time(0)).
 library_meta(limit(+, 0)).
+library_meta(offset(+, 0)).
+library_meta(distinct(?, 0)).
 library_meta(call_with_time_limit(+, 0)).
 library_meta(assertion(0)).

@@ -64,8 +64,9 @@ describe_for(Use, Module:Name/Arity, Description) :-
         describe(Origin, Module:Head, Use, Description)
     ).
 
+% The code for distinct/1 calls distinct/2, which the program may not be able to autoload.
 is_loaded_for_analysis(Module, File) :-
-    ( module_property(Module, file(_)) ; analysed_library(Module) ),
+    ( module_property(Module, file(_)) ; analysed_library(Module) ; Module == solution_sequences ),
     !,
     use_module(File, []),
     retractall(library_file(Module, _)).
@@ -221,7 +222,7 @@ needs_no_trust(Indicator) :-
 % those that do would be unsound as soon as it lacked one.
 runs_hook(format/_, format_directive).
 runs_hook(Name/_, quasi_quotation) :-
-    memberchk(Name, [read, read_term, term_to_atom, term_string, atom_to_term]).
+    memberchk(Name, [read, read_term, read_term_from_atom, term_to_atom, term_string, atom_to_term]).
 runs_hook(Name/2, type) :-
     memberchk(Name, [must_be, is_of_type]).
 runs_hook(Name/2, undefined_variable) :-

@@ -213,6 +213,9 @@ goal_positions(with_output_to, 2, [2]).
 goal_positions(with_mutex, 2, [2]).
 goal_positions(limit, 2, [2]).
 goal_positions(offset, 2, [2]).
+goal_positions(distinct, 2, [2]).
+goal_positions(findnsols, Arity, [3]) :- memberchk(Arity, [4, 5]).
+goal_positions(time, 1, [1]).
 goal_positions(call_nth, 2, [1]).
 goal_positions(call_with_time_limit, 2, [2]).
 

@@ -58,6 +58,10 @@ trap_length_binds_the_end(L) :- L = [_|T], length(L, 3), T = [A, A], L = [_, B, 
 trap_memberchk(X) :- memberchk(X, [f(X)]).
 trap_memberchk_extends(X) :- memberchk(X, L), L = [f(X)|_].
 trap_read_repeats(X) :- term_to_atom(p(X, f(X)), 'p(A,A)').
+trap_read_from_an_atom(X) :- read_term_from_atom('p(A,A)', p(X, f(X)), []).
+trap_numbering_skips_attributes(cyclic) :-
+    X #> 0, numbervars(X, 0, _, [attvar(skip)]), \+ ground(X), Y = f(Y).
+trap_numbering_binds(X) :- numbervars(Y, 0, _, [attvar(skip)]), nonvar(Y), X = f(X).
 trap_read_names(X) :- open_string("A.", In), read_term(In, X, [variable_names([_=f(X)])]).
 trap_read_from_input(X) :-
     open_string("p(A,A).", In), current_input(Old),
@@ -97,6 +101,7 @@ same_subsumption(X) :- \+ subsumes_term(X, f(X)).
 same_bare_variable_stored(X) :- holding(X, _), \+ \+ nb_setval(trap, X), nb_getval(trap, Y), X = f(Y), nb_setval(trap, []).
 same_output_option(Bound) :-
     with_output_to(string(_), write_term(abcdefghijkl, [max_text(5), truncated(T)])), ( var(T) -> Bound = no ; Bound = yes ).
+same_numbering(T) :- T = f(X, X, _), numbervars(T, 0, _, [singletons(true)]).
 same_option_in_a_library(X) :- option(key(X), [other(1), key(2)]).
 same_flag(Value) :- current_prolog_flag(occurs_check, Value).
 same_other_flag(Value) :- current_prolog_flag(bounded, Value).

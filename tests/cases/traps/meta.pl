@@ -2,6 +2,8 @@
 :- use_module(library(aggregate)).
 :- use_module(library(debug)).
 :- use_module(library(lists)).
+:- use_module(library(solution_sequences)).
+:- use_module(library(statistics)).
 :- use_module(library(yall)).
 
 same(X, X).
@@ -20,6 +22,19 @@ trap_forall_binds_nothing(X) :- forall(X = a, true), X = f(X).
 trap_not_binds_nothing(X) :- not(not(X = a)), X = f(X).
 trap_ignore_may_fail(X) :- ignore(( X = a, one(2) )), X = f(X).
 trap_aggregate_witness(X) :- aggregate_all(max(N, p(A, A)), one(N), max(_, p(X, f(X)))).
+trap_aggregate_least_witness(X) :- aggregate_all(min(N, p(A, A)), one(N), Least), Least = min(_, p(X, f(X))).
+trap_aggregate_binds_its_result_first(cyclic) :- aggregate_all(max(1, a), ( nonvar(R), X = f(X) ), R).
+trap_aggregate_bare_witness(cyclic) :- same(T, f(W)), aggregate_all(max(N, W), one(N), max(_, V)), V = g(T).
+trap_chunk_has_repeats(X) :- findnsols(1, p(A, A), true, [p(X, f(X))]).
+trap_chunk_binds_nothing(X) :- findnsols(1, a, X = b, _), X = f(X).
+trap_chunk_tail(X) :- findnsols(1, a, true, List, X), X = [List].
+trap_chunk_after_a_refused_one(N) :-
+    findnsols(1, K-p(A, B), member(K-A-B, [1-C-C, 2-_-_, 3-_-_]), [N-p(X, f(X))|_]).
+trap_goal_of_a_chunk(List) :- findnsols(2, a, wrap(X, X), List).
+trap_distinct_goal(X) :- distinct(wrap(X, X)).
+trap_distinct_leaves_its_witness(X) :- distinct(X, one(_)), X = f(X).
+trap_timed_goal(X) :- time(same(X, Y)), X = f(Y).
+trap_time_runs_hooks(Seen) :- nb_setval(trap_seen, none), time(true), nb_getval(trap_seen, Seen).
 trap_aggregate_bag(X) :- aggregate_all(bag(p(A, A)), true, [p(X, f(X))]).
 trap_bagof_aliases_free_variables(X) :- bagof(a, same(X, Y), _), X = f(Y).
 trap_bagof_shares_with_the_bag(X) :- bagof(Y, same(X, Y), [Z]), X = f(Z).
@@ -40,6 +55,8 @@ trap_closure(X) :- call_with(wrap(X), X).
 trap_apply(X) :- apply(wrap(X), [X]).
 trap_lambda_parameters(X) :- call([Y, f(Y)]>>true, X, X).
 trap_lambda_free_variable(X) :- Lambda = {X}/[Y]>>(Y = f(X)), call_with(Lambda, Z), X = Z.
+trap_lambda_without_parameters(X) :- Lambda = {X}/wrap(X), call_with(Lambda, X).
+trap_lambda_without_parameters_copies(X) :- Lambda = {}/same(X), call_with(Lambda, a), X = f(X).
 trap_grammar_body(X) :- parse(( [X], { true } ), [f(X)]).
 trap_grammar_rest(X) :- phrase([a], X, X).
 trap_call_dcg(X) :- call_dcg(wrap, X, X).
@@ -58,6 +75,11 @@ same_cut_in_a_grammar_body(X) :- member(X, [1, 2]), parse(( ( [] ; [] ), ! ), []
 same_condition_in_braces(X) :- parse(( { true -> X = 1 } ; { X = 2 } ), []).
 same_qualified_closure(X) :- call_with(lists:last([1, 2]), X).
 same_closure_after_an_update(X) :- Box = box(same), ( setarg(1, Box, wrap) ; true ), Box = box(Closure), call(Closure, a, X).
+same_chunks(Chunk) :- findnsols(2, X, member(X, [1, 2, 3, 4]), Chunk).
+same_last_chunk(Chunk) :- findnsols(1, X, ( one(X), same(X, _) ), Chunk).
+same_no_chunk(List-Tail) :- findnsols(0, X, one(X), List, Tail).
+same_distinct_through_a_lambda(X) :- Lambda = [Y]>>member(Y-_, [1-a, 1-b, 2-a]), distinct(call(Lambda, X)).
+same_best_witness(Best) :- aggregate_all(max(N, W), member(N-W, [1-a, 3-b, 2-c]), Best).
 same_lambda_copies(X-Y) :- Lambda = [A]>>(A = X), call_with(Lambda, Y).
 same_bag_after_an_unknown_goal(Bag) :- bagof(X, A^( unseen("one", A), same(A, X) ; X = 2 ), Bag).
 same_bag_with_a_lambda(Bag) :- bagof(X, ( member(X, [1, 2]), call_with(same(X), X) ), Bag).

@@ -16,3 +16,6 @@ attr_unify_hook(Seen, _) :-
 
 user:message_hook(trap_binds_stored, _, _) :-
     b_getval(trap, f(p(X, X))).
+
+% The traps make message_hook/3 a sound predicate.
+:- initialization(asserta(( user:thread_message_hook(time(_, _, _, _), _, _) :- probe(_) ))).
