@@ -147,7 +147,6 @@ serve_batch(First, Options) :-
     stream_property(Results, alias(user_output)),
     set_stream(user_error, alias(user_output)),
     set_output(user_error),
-    set_prolog_flag(agc_margin, 50000),
     batch_size(Size),
     Last is First + Size - 1,
     forall(between(First, Last, Seed),

@@ -19,7 +19,7 @@ holds addresses, handles and the names of modules.
 :- public look_at_clock/0.
 
 answer_limit(6).
-inference_limit(oracle, 60000).
+inference_limit(oracle, 30000).
 inference_limit(subject, 3000000).      % a first call may compile
 inference_limit(subject_without_last_calls, 3000000).
 time_limit(5).                          % for loops whose every inference walks a growing term

@@ -11,7 +11,6 @@ shaped like an answer of the predicate, so that the call gets past the heads.
 :- use_module(library(lists)).
 :- use_module(library(pairs)).
 :- use_module(library(random)).
-:- use_module(library(solution_sequences)).
 :- use_module(terms).
 :- use_module(trial).
 
@@ -48,7 +47,7 @@ random_queries(Callees, Features, Count, Queries) :-
     maplist(model, Thrice, Models),
     findall(Query, ( between(1, Count, _), random_member(Model, Models), query(Model, Features, Query) ), Shaped),
     append(General, Shaped, All),
-    findall(Query, distinct(Query, member(Query, All)), Queries).
+    setup_call_cleanup(trie_new(Seen), include(trie_insert(Seen), All, Queries), trie_destroy(Seen)).
 
 has_arguments(Callee) :-
     general_call(Callee, _, [_|_]).

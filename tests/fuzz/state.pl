@@ -9,7 +9,7 @@
 
 :- meta_predicate with_flag(+, 0).
 :- public wake/1.
-:- thread_local opened/1.
+:- dynamic restored/3.                  % Module, Head, Generation
 
 % An attribute whose hook unifies, as the hooks of constraint libraries do.
 fuzz_attribute:attr_unify_hook(Value, Other) :-
@@ -40,9 +40,7 @@ with_flag(Value, Goal) :-
 %   Clears what an earlier query left. Databases is a list of Module:Head-InitialClauses.
 
 reset_state(Databases) :-
-    forall(member((Module:Head)-Clauses, Databases),
-           ( retractall(Module:Head),
-             forall(member(Clause, Clauses), assertz(Module:Clause)) )),
+    forall(member(Predicate-Clauses, Databases), restore(Predicate, Clauses)),
     forall(recorded(fuzz_key, _, Reference), erase(Reference)),
     set_flag(fuzz_count, 0),
     nb_setval(fuzz_closure, same),
@@ -50,6 +48,18 @@ reset_state(Databases) :-
     nb_setval('$fuzz_copied', f(X, X)),
     b_setval(fuzz_shared, f(_, _)),
     b_setval('$fuzz_shared', f(_, _)).
+
+% A predicate that no query changes keeps its fast code.
+restore(Module:Head, _) :-
+    restored(Module, Head, Generation),
+    predicate_property(Module:Head, last_modified_generation(Generation)),
+    !.
+restore(Module:Head, Clauses) :-
+    retractall(Module:Head),
+    forall(member(Clause, Clauses), assertz(Module:Clause)),
+    retractall(restored(Module, Head, _)),
+    predicate_property(Module:Head, last_modified_generation(Generation)),
+    assertz(restored(Module, Head, Generation)).
 
 %!  limit_clause_size(+Predicate) is det.
 %
@@ -93,8 +103,9 @@ open_streams :-
     open_string("ab", Text),
     set_stream(Text, alias(fuzz_text)),
     set_input(In),
-    assertz(opened([In, Out, Text])).
+    nb_setval(fuzz_streams, [In, Out, Text]).
 
 close_streams :-
     set_input(user_input),
-    forall(( retract(opened(Streams)), member(Stream, Streams), is_stream(Stream) ), close(Stream)).
+    nb_getval(fuzz_streams, Streams),
+    forall(( member(Stream, Streams), is_stream(Stream) ), close(Stream)).

@@ -104,12 +104,16 @@ templates(copying,
       (hidden(f(X, $old), Z), copy_term(Z-X, $new-X)), (siblings($old, A, B), copy_term(A-B, $new-B)),
       copy_term_nat($term, $out), copy_term($term, $out, _) ]) :-
     X = $same_old.
+% Whether findnsols/4 ends with an empty list must not depend on indexing, hence `; fail`.
 templates(collecting,
     [ findall($term, $goal, $out), findall($term, $goal, [$out|_]), findall($term, $call, [$out, $out|_]),
       findall($term, $goal, $out, $term), findall(f($old, $old), true, [f($out, $out)]),
       bagof($term, $goal, $out), bagof($old, $call, [$out|_]), bagof($term, $old^ $call, $out),
       setof($one_of([a, 1]), $call, $out), aggregate_all(count, $goal, $out),
-      aggregate_all(bag($term), $goal, $out), findnsols(50, $term, $call, $out) ]).
+      aggregate_all(bag($term), $goal, $out), findnsols(50, $term, $call, $out),
+      findnsols($one_of([1, 2]), $term, ($goal ; fail), $out), findnsols(2, $term, ($goal ; fail), $out, $term),
+      aggregate_all($one_of([max(N, W), min(N, W)]), (member(N-W, [1- $term, 2- $term]), $goal), $out),
+      aggregate_all(max(M, f($old, $old)), (between(1, 2, M), $call), max(_, $out)) ]).
 templates(library,
     [ member($out, $list), member($term, $list), memberchk($term, $list), append($list, $term, $out),
       append($new, $out, $list), append([$list, $list], $out), select($out, $list, $out),
@@ -120,13 +124,15 @@ templates(library,
       (list_to_assoc([a- $term, b- $term], A), get_assoc($one_of([a, b]), A, $out)),
       (empty_assoc(B), put_assoc(k, B, $term, C), put_assoc(j, C, $term, D), assoc_to_values(D, $out)),
       (list_to_rbtree([a- $term], E), rb_insert(E, b, $term, F), rb_lookup($one_of([a, b]), $out, F)),
-      ord_union([g($term)], [f($term, $term)], $out), limit(2, $call) ]).
+      ord_union([g($term)], [f($term, $term)], $out), limit(2, $call),
+      distinct(member($out, $list)), distinct(G, (member(G, [a, b, a]), $goal)) ]).
 templates(closures,
     [ call($closure(1), $term), call($closure(2), $term, $out), maplist($closure(1), $list),
       maplist($closure(2), $list, $out), maplist($closure(2), [$term, $term], [$out, $out]),
       foldl($closure(3), $list, $term, $out), include($closure(1), $list, $out),
       exclude($closure(1), $list, $out), partition($closure(1), $list, $out, $out),
-      convlist($closure(2), $list, $out), twice($closure(2), $term, $out), run($goal) ]).
+      convlist($closure(2), $list, $out), twice($closure(2), $term, $out), run($goal),
+      call($same_old/[X]>>(X = g($same_old)), $out), {$old}/ $call ]).
 templates(closure(1),
     [ =($term), same($term), wrap($old), [X]>>(X = $term), [$term]>>true, [Y]>>($goal, Y = $old),
       $same_old/[Z]>>(Z = g($same_old)) ]).
