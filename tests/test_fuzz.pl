@@ -5,6 +5,7 @@
 :- use_module(library(lists)).
 :- use_module(library(occurs)).
 :- use_module(library(plunit)).
+:- use_module(library(process)).
 :- use_module(library(safe_unify/fast/planner)).
 :- use_module(library(safe_unify/host/foreign)).
 :- use_module(fuzz/builtins).
@@ -15,6 +16,7 @@
 :- use_module(fuzz/report).
 :- use_module(fuzz/settings).
 :- use_module(fuzz/sources).
+:- use_module(fuzz/watchdog).
 
 % example(Feature, Clauses, Goal): Goal has no sound answer.
 example(compiler_faults, [apart(_, a, _, b), (p(N, B, C, _) :- ( B = f(D) ; true ), apart(N, D, C, D))],
@@ -85,6 +87,28 @@ test(the_oracle_has_no_fault_of_the_compiler,
 test(the_pack_has_no_such_fault, [forall(example(_, Clauses, Goal)), Verdict == agree]) :-
     case(Clauses, Goal, Case),
     check_case(sound, Case, _, Verdict).
+
+test(a_program_that_does_not_load_is_set_aside_in_silence, Verdict == invalid) :-
+    case([(:- dynamic(atom/1)), p], p, Case),
+    check_case(sound, Case, _, Verdict).
+
+test(the_flag_settles_only_output_that_it_gives_itself, Settled == [same]) :-
+    case([(p :- write(a))], p, Case),
+    Query = query(false, [], p),
+    with_loaded(oracle, Case, Oracle, observe(oracle, Oracle, true, Query, trace(Answers, done, _, []))),
+    findall(Name,
+            ( member(Name-Right-Output, [same-Answers-'a|', other-Answers-'b|', more_answers-[]-'a|']),
+              is_settled_by_flag(run(Case, Oracle, true, Query, trace(Right, done, 'c|', [])),
+                                 trace(Answers, done, Output, [])) ),
+            Settled).
+
+test(the_watchdog_notices_a_loop_and_a_deadlock,
+     [ forall(member(Script-Expected, ['echo done'-ready, 'while :; do :; done'-hang, 'exec sleep 600'-hang])),
+       Outcome == Expected
+     ]) :-
+    setup_call_cleanup(process_create(path(sh), ['-c', Script], [stdout(pipe(From)), process(Pid)]),
+                       ( await_output(From, Pid, 0.5) -> Outcome = ready ; Outcome = hang ),
+                       ( process_kill(Pid, kill), process_wait(Pid, _), close(From) )).
 
 test(every_summary_is_fuzzed, Missing == []) :-
     findall(Indicator, ( summarised(Indicator), \+ draws_on(Indicator), \+ left_out(Indicator) ), Missing).

@@ -1,4 +1,4 @@
-:- module(fuzz_compare, [check_case/4]).
+:- module(fuzz_compare, [check_case/4, is_settled_by_flag/2]).
 
 /** <module> Running the queries of a case both ways and comparing their traces */
 
@@ -99,9 +99,12 @@ differs(Run, Raw, Kind, Seen) :-
 
 ends(trace(_, Ending, _, _), Ending).
 
-% The order in which one unification binds its variables is the system's choice. It shows in the
-% form of residual goals and in the order of woken ones, and there the contract is the flag. The
-% flag has no say on bindings, nor on a program that the compiler gets wrong.
+%!  is_settled_by_flag(+Run, +Seen) is semidet.
+%
+%   The order in which one unification binds its variables is the system's choice. It shows in the
+%   form of residual goals and in the order of woken ones, and there the contract is the flag. The
+%   flag has no say on bindings, nor on a program that the compiler gets wrong.
+
 is_settled_by_flag(run(Case, _, Flag, Query, Expected), Seen) :-
     Expected = trace(Answers0, Ending0, _, Database0),
     Seen = trace(Answers, Ending, _, Database),

@@ -24,7 +24,8 @@ A case is loaded in several roles, each into modules of its own:
 :- use_module(state).
 
 :- meta_predicate with_loaded(+, +, -, 0).
-:- dynamic loading/0, complaint/1.
+:- dynamic complaint/1.
+:- public heard/2.
 :- create_prolog_flag(safe_unify_choices, timed, [type(atom), keep(true)]).
 
 %!  with_loaded(+Role, +Case, -Loaded, :Goal) is semidet.
@@ -203,13 +204,21 @@ load(_, _, Files) :-
     forall(( member(File, Files), module_property(Module, file(File)) ),
            add_import_module(Module, fuzz_libraries, end)).
 
+% The hook stands before that of plunit, which fails a test for any error that it sees.
 complaints(Goal, Complaints) :-
-    setup_call_cleanup(assertz(loading),
+    setup_call_cleanup(asserta((user:thread_message_hook(Message, Kind, _) :- heard(Message, Kind)), Hook),
                        catch(( Goal -> true ; assertz(complaint(failed)) ),
                              error(Formal, Context),
                              assertz(complaint(error(Formal, Context)))),
-                       retractall(loading)),
+                       erase(Hook)),
     findall(Complaint, retract(complaint(Complaint)), Complaints).
+
+% Generated code is full of singletons and of unifications that cannot succeed.
+heard(Message, Kind) :-
+    (   Kind == error
+    ->  assertz(complaint(Message))
+    ;   Kind == warning
+    ).
 
 databases(case(_, Lower, Upper, _), Module, Databases) :-
     findall((Owner:Head)-Clauses,
@@ -228,10 +237,3 @@ databases(case(_, Lower, Upper, _), Module, Databases) :-
 user:message_hook(safe_unify(_), Kind, _) :-
     Kind \== error,
     nb_current(fuzz_observing, true).
-% Generated code is full of singletons and of unifications that cannot succeed.
-user:message_hook(Message, Kind, _) :-
-    loading,
-    (   Kind == error
-    ->  assertz(complaint(Message))
-    ;   Kind == warning
-    ).

@@ -3,6 +3,7 @@
             clause_call/3               % +Reference, -Position, -Indicator
           ]).
 :- set_module(base(system)).
+:- use_module(lists).
 :- use_module(openings).
 :- use_module(predicates).
 
@@ -173,15 +174,28 @@ location(Reference, Location) :-
 
 move_back([], _, _, [], Body, Body).
 move_back([Term|Terms], [_=Slot|Slots], Clause, [Argument|Arguments], Rest, Body) :-
+    move_back(Terms, Slots, Clause, Arguments, Rest, Others),
     (   nonvar(Term),
         var(Slot),
-        \+ unify_with_occurs_check(Slot, Clause)
+        ( \+ unify_with_occurs_check(Slot, Clause) ; hides_moved(Term, Arguments, Slots, Others) )
     ->  Argument = Slot,
         Body = (Slot = Term, Others)
     ;   Argument = Term,
         Body = Others
-    ),
-    move_back(Terms, Slots, Clause, Arguments, Rest, Others).
+    ).
+
+% In the head, Term would keep the unification of a later argument from being moved.
+hides_moved(Term, Arguments, Slots, Body) :-
+    compound(Term),
+    Later =.. [later|Arguments],
+    moved_goals(Later, Body, Moved, _),
+    member(Goal, Moved),
+    moved_goal(Later, Goal, _, Argument, _),
+    \+ unify_with_occurs_check(Argument, Term),
+    has_own_slot(Arguments, Slots, Argument).
+
+has_own_slot([_|Arguments], [_=Slot|Slots], Variable) :-
+    ( Slot == Variable -> true ; has_own_slot(Arguments, Slots, Variable) ).
 
 rule(false, _, Head, Body, (Head :- Body)).
 rule(true, Reference, Head, Body, Rule) :-

@@ -15,6 +15,9 @@ as_flag(after_an_alias, N) :- woken(V, aliased(a, V, a, _), N).
 as_flag(alias_in_front, N) :- woken(V, late_alias(V, f(b), c), N).
 as_flag(dynamic_rule, N) :- woken(V, calls_stored(V, b), N).
 as_flag(not_optimised, N) :- woken(V, as_written(V, b), N).
+holds(both_are_moved) :-
+    current_prolog_flag(version, Version),
+    ( Version < 100000 -> \+ unused(_, _, b) ; woken(V, unused(V, _, b), N), N == 0 ).
 
 :- sound_unification.
 
@@ -30,3 +33,6 @@ calls_stored(A, B) :- same(A, C), stored(C, B).
 :- set_prolog_flag(optimise_unify, false).
 as_written(a, B) :- B = g(C), same(C, _).
 :- set_prolog_flag(optimise_unify, true).
+
+% Only version 10 compiles this rightly, and so moves both.
+unused(a, A, B) :- A = f(B), B = g(C), same(C, _).
