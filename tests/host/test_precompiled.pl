@@ -99,6 +99,13 @@ test(an_edit_takes_effect_in_a_running_prolog) :-
             run_as(User, make, []),
             prints(User, [Edit, Load, probe], "old-source")
         )).
+test(a_bundled_module_is_made_again_in_its_own_place) :-
+    with_probe(User,
+        prints(User, [ 'module_property(safe_unify_terms, file(F)), time_file(F, T), Later is T + 10, \c
+                        set_time_file(F, _, [modified(Later)]), source_file_property(F, load_count(Old)), \c
+                        set_prolog_flag(verbose, silent), make, \c
+                        source_file_property(F, load_count(New)), Loads is New - Old, print(Loads)',
+                       'forall(current_predicate(user:is_linear/1), print(imported))' ], "1")).
 test(damaged_or_foreign_files_are_not_used) :-
     with_probe(User,
         (   image_file(User, 'prolog/safe_unify/probe.qlf', Image),

@@ -8,6 +8,7 @@
                 make_directory_path/1 ]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(process), [process_create/3, process_wait/2]).
+:- use_module(library(readutil), [read_file_to_terms/3]).
 :- use_module(precompiled, []).
 
 /** <module> Write the .qlf files that precompiled.pl loads
@@ -47,8 +48,8 @@ sources(Root, Sources) :-
 is_current(Sources, Images) :-
     safe_unify_precompiled:current_index(Entries),
     maplist(arg(1), Entries, Sources),
-    forall(member(entry(_, _, qlf(Image, Stamp)), Entries),
-           safe_unify_precompiled:stamp(Images, Image, Stamp)).
+    forall(( member(entry(_, _, Image), Entries), Image =.. [_, File, Stamp|_] ),
+           safe_unify_precompiled:stamp(Images, File, Stamp)).
 
 remove(Directory) :-
     (   exists_directory(Directory)
@@ -62,7 +63,8 @@ fill(Stage, Root, Sources) :-
     maplist(entry(Root), Sources, Entries),
     run(path(cp), ['-RLp', prolog, Stage], Root),
     forall(( member(Source, Sources), is_module(Stage, Source) ), compile(Stage, Source)),
-    maplist(take_image(Stage), Entries),
+    bundle(Stage, Bundles),
+    maplist(take_image(Stage, Bundles), Entries),
     safe_unify_precompiled:host(Host),
     directory_file_path(Stage, index, Index),
     setup_call_cleanup(open(Index, write, Out, [encoding(utf8)]),
@@ -85,14 +87,28 @@ compile(Stage, Source) :-
     !.
 compile(Stage, Source) :-
     format(atom(Goal), "~q", [qcompile(Source, [imports([])])]),
-    current_prolog_flag(executable, Prolog),
-    run(Prolog, [ '-f', none, '--no-packs', '-q', '--on-error=status', '--on-warning=print',
-                  '-g', 'set_prolog_flag(qcompile, auto)', '-g', Goal, '-t', halt ], Stage).
+    run_prolog(['-g', 'set_prolog_flag(qcompile, auto)', '-g', Goal], Stage).
 
-take_image(Stage, entry(Source, _, Image)) :-
+bundle(Stage, Bundles) :-
+    run_prolog(['-g', 'write_bundles(bundles)', 'prolog/safe_unify/host/bundles.pl'], Stage),
+    directory_file_path(Stage, bundles, File),
+    read_file_to_terms(File, Bundles, []),
+    delete_file(File).
+
+run_prolog(Arguments, Stage) :-
+    current_prolog_flag(executable, Prolog),
+    run(Prolog, ['-f', none, '--no-packs', '-q', '--on-error=status', '--on-warning=print', '-t', halt|Arguments],
+        Stage).
+
+take_image(Stage, Bundles, entry(Source, _, Image)) :-
     directory_file_path(Stage, Source, Copy),
     delete_file(Copy),
-    image(Stage, Source, Image).
+    image(Stage, Source, Found),
+    (   memberchk(bundle(Source, Parts, Needed), Bundles)
+    ->  Found = qlf(File, Stamp),
+        Image = bundle(File, Stamp, Parts, Needed)
+    ;   Image = Found
+    ).
 
 image(Stage, Source, Image) :-
     file_name_extension(Base, pl, Source),

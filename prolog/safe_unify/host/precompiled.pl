@@ -9,7 +9,7 @@ have the times and sizes that the index records. Otherwise the source is loaded,
 This module must never write a file, and as it is compiled at each start it must stay short.
 */
 
-:- public layout/2, current_index/1, host/1, stamp/3.
+:- public layout/2, current_index/1, host/1, stamp/3, import_part/3.
 
 % image(BaseName, Source, Entry): Entry of the index serves the file Source.
 :- dynamic image/3.
@@ -31,7 +31,8 @@ stamp(Directory, Relative, Time-Size) :-
     time_file(File, Time),
     size_file(File, Size).
 
-% Each entry is entry(Source, Stamp, Image), where Image is qlf(File, Stamp) or `none`.
+% Each entry is entry(Source, Stamp, Image), where Image is `none`, qlf(File, Stamp), or for one that
+% holds other modules too, bundle(File, Stamp, Parts, Needed) with lists of modules.
 current_index(Entries) :-
     layout(Root, Images),
     atom_concat(Images, '/index', File),
@@ -93,20 +94,33 @@ is_sibling(Module:Spec, Options) :-
 import_loaded(Module:Source, Options) :-
     source_file_property(Source, module(From)),
     (   memberchk(imports(Imports), Options)
-    ->  true
-    ;   module_property(From, exports(Imports))
+    ->  \+ memberchk(_ as _, Imports)
+    ;   Imports = all
     ),
-    \+ memberchk(_ as _, Imports),
-    @(import_each(Imports, From), Module).
+    import_part(From, Imports, Module).
 
-:- module_transparent import_each/2.
+import_part(From, all, Module) :-
+    !,
+    module_property(From, exports(Imports)),
+    import_part(From, Imports, Module).
+import_part(_, [], _).
+import_part(From, [Indicator|Indicators], Module) :-
+    Module:import(From:Indicator),
+    import_part(From, Indicators, Module).
 
-import_each([], _).
-import_each([Indicator|Indicators], From) :-
-    import(From:Indicator),
-    import_each(Indicators, From).
+% A bundle serves only in the place where it was compiled.
+fits(qlf(Image, Stamp), Image, Stamp).
+fits(bundle(Image, Stamp, Parts, Needed), Image, Stamp) :-
+    are_loaded(Parts, false),
+    are_loaded(Needed, true).
 
-load_image(Module:Source, entry(Relative, Stamp, qlf(Image, ImageStamp)), Options) :-
+are_loaded([], _).
+are_loaded([Module|Modules], Truth) :-
+    ( current_module(Module), module_property(Module, file(_)) -> Truth == true ; Truth == false ),
+    are_loaded(Modules, Truth).
+
+load_image(Module:Source, entry(Relative, Stamp, Compiled), Options) :-
+    fits(Compiled, Image, ImageStamp),
     \+ source_file(Source),
     \+ compiling,
     \+ current_prolog_flag(source, true),
@@ -117,7 +131,13 @@ load_image(Module:Source, entry(Relative, Stamp, qlf(Image, ImageStamp)), Option
     atomic_list_concat([Images, Image], /, File),
     setup_call_cleanup(catch(open(File, read, In, [type(binary)]), error(_, _), fail),
                        load_files(Module:Source, [stream(In), format(qlf)|Options]),
-                       close(In)).
+                       close(In)),
+    forall(( Compiled = bundle(_, _, Parts, _), '$member'(Part, Parts) ), note_loaded(Part)).
+
+% Else make/0 would import a part that has changed into `user`. No public predicate records this.
+note_loaded(Module) :-
+    module_property(Module, file(File)),
+    catch('$assert_load_context_module'(File, safe_unify_precompiled, [imports([])]), error(_, _), true).
 
 :- multifile user:prolog_load_file/2.
 :- dynamic user:prolog_load_file/2.
