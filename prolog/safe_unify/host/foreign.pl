@@ -7,6 +7,7 @@
 % Without autoloading, the libraries of 9.2 load only in this order.
 :- forall(current_prolog_flag(autoload, false), use_module(library(listing), [])).
 :- use_module(apropos, []).
+:- use_module(lists).
 :- autoload(library(shlib), [load_foreign_library/1, unload_foreign_library/1]).
 
 /** <module> Load the Rust core
@@ -52,7 +53,20 @@ must_have_core :-
 
 load_core :-
     retractall(core_problem(_)),
-    catch(open_core, error(safe_unify_core(Problem), _), assertz(core_problem(Problem))).
+    catch(open_core, error(safe_unify_core(Problem), _), do_without(Problem)).
+
+% The modules that load without the core name these, and make/0 would warn of them.
+do_without(Problem) :-
+    assertz(core_problem(Problem)),
+    forall(( member(Indicator, [core_be_careful/1, core_is_linear/1, core_modings/3, core_paper/3,
+                                core_forget/1, core_plan/3]),
+             \+ current_predicate(Indicator)
+           ),
+           ( dynamic(Indicator), export(Indicator) )).
+
+ask_library(Name, Arguments) :-
+    Goal =.. [Name|Arguments],
+    call(Goal).
 
 open_core :-
     \+ current_prolog_flag(open_shared_object, true),
@@ -66,13 +80,13 @@ open_core :-
     (   misfit(Problem)
     ->  unload_foreign_library(Library),
         throw(error(safe_unify_core(Problem), _))
-    ;   register_predicates,
+    ;   ask_library(register_predicates, []),
         forall(core_predicate(Indicator), export(Indicator))
     ).
 
 misfit(Problem) :-
     (   current_predicate(built_for/3)
-    ->  built_for(Shim, Bindings, Build),
+    ->  ask_library(built_for, [Shim, Bindings, Build]),
         current_prolog_flag(version, Running),
         (   Shim \== Running
         ->  Problem = version_mismatch(Shim, Running)
