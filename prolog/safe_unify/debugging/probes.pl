@@ -2,7 +2,7 @@
           [ watched_unification/4,      % +Site, ?Left, ?Right, -Goal
             probe_goal/4,               % +Site, ?Left, ?Right, -Goal
             linearity_test/2,           % +Term, -Goal
-            is_linear/1,                % @Term
+            is_known_linear/1,          % @Term
             is_only_cyclic/2,           % @Left, @Right
             probe/3,                    % +Site, @Left, @Right
             watched_unify/3             % +Site, ?Left, ?Right
@@ -11,6 +11,7 @@
 :- use_module('../host/candidates').
 :- use_module('../host/foreign').
 :- use_module('../host/predicates').
+:- use_module('../host/terms').
 :- use_module(fired, [fire/3]).
 
 /** <module> Has a check fired?
@@ -171,7 +172,7 @@ watched_arg(Site, Index, Term, Argument) :-
     ).
 
 %!  linearity_test(+Term, -Goal) is det.
-%!  is_linear(@Term) is semidet.
+%!  is_known_linear(@Term) is semidet.
 %
 %   No variable repeats in Term, so it makes no cycle with a stored clause. They may also fail if
 %   Term has attributes.
@@ -179,17 +180,14 @@ watched_arg(Site, Index, Term, Argument) :-
 linearity_test(Term, Goal) :-
     (   has_core
     ->  Goal = safe_unify_foreign:core_is_linear(Term)
-    ;   Goal = safe_unify_probes:is_linear(Term)
+    ;   Goal = safe_unify_probes:is_known_linear(Term)
     ).
 
-is_linear(Term) :-
+is_known_linear(Term) :-
     (   has_core
     ->  safe_unify_foreign:core_is_linear(Term)
     ;   acyclic_term(Term),
-        term_variables(Term, Variables),
-        term_singletons(Term, Singletons),
-        length(Variables, Count),
-        length(Singletons, Count)
+        is_linear(Term)
     ).
 
 watched_clause(Site, _:Module:Head, Body), atom(Module) =>
@@ -215,7 +213,7 @@ has_plain_clauses(Module:Head) :-
 
 % Probes the clauses that retract/1 will pass over before its first answer, or else all.
 probe_clauses(Site, Qualified, Extent) :-
-    \+ is_linear(Qualified),
+    \+ is_known_linear(Qualified),
     strip_module(Qualified, Outer, Clause),
     nonvar(Clause),
     (   Clause = (Left :- Body)

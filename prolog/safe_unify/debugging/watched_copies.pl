@@ -68,7 +68,7 @@ watched_definition(Variant, For, Predicate, _, Definition) =>
 has_linear_facts(Predicate) :-
     attribute(Predicate, number_of_rules, 0),
     general_predicate(Predicate, General),
-    without_iso(forall(candidate_clause(General, Fact, _, _), ( ground(Fact) ; is_linear(Fact) ))).
+    without_iso(forall(candidate_clause(General, Fact, _, _), ( ground(Fact) ; is_known_linear(Fact) ))).
 
 as_written_call(Predicate, Call) :-
     Predicate = Module:_,
@@ -158,7 +158,7 @@ head_equation(Rule, equation(Head, Arguments, Terms)) :-
     Rule = (Head :- _),
     opening(Rule, Opening, _),
     maplist(opening_sides(Head), Opening, Arguments, Terms),
-    \+ is_linear(Head-Terms).
+    \+ is_known_linear(Head-Terms).
 
 opening_sides(Head, Goal, Argument, Term) :-
     moved_goal(Head, Goal, _, Argument, Term).

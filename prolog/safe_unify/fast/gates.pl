@@ -270,6 +270,7 @@ retire(Gate) :-
     retractall(gate(Gate, _, _, _, _, _)),
     redefine(Own, Plain),
     functor(Own, Name, _),
+    forall(generated(_, _, Kind, Name), bypass_gate(Kind, Goal, Plain)),
     (   retract(entry_gate(Name, Goal))
     ->  (   Plain = _:Version,
             functor(Version, Other, _),

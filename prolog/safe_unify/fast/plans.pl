@@ -1,7 +1,8 @@
 :- module(safe_unify_plans,
           [ version_goal/5,             % +Kind, +Session, +Variant, +Goal, -Generated
             shaped_goal/5,              % +Session, +Goal, +Instances, -Effects, -Fast
-            plain_goal/2                % +Goal, -Plain
+            plain_goal/2,               % +Goal, -Plain
+            bypass_gate/3               % +Kind, +Goal, +Plain
           ]).
 :- set_module(base(system)).
 :- use_module('../host/foreign').
@@ -32,8 +33,10 @@ by another version or a gate, which see to it that the pattern holds.
 %   binding_gate(?Gate, ?Session, ?Variant, ?Number, ?Predicate)
 %   as_written(?Variant, ?Session, ?Number): this binding has not repaid its gate.
 %   patience(?Variant, ?Session, ?Complaints): so many more, and its gates are retired.
-:- dynamic binding_gate/5, as_written/3, patience/3.
-:- volatile binding_gate/5, as_written/3, patience/3.
+%   gate_caller(?Variant, ?Session, ?Caller): a version of Caller, `Variant-Predicate`, calls its gate.
+%   bypass(?Variant, ?Gate, ?Way): its gate is retired, and Way is `Goal-Plain`.
+:- dynamic binding_gate/5, as_written/3, patience/3, gate_caller/3, bypass/3.
+:- volatile binding_gate/5, as_written/3, patience/3, gate_caller/3, bypass/3.
 
 :- public bind/4.
 
@@ -179,8 +182,15 @@ at_home(Module:Goal, Home:Goal) :-
     attribute(Module:Goal, transparent, 0),
     attribute(Module:Goal, iso, 0).
 
-support_goal(version(Kind, Variant, Goal), _, in(Session, _, _), Linked) =>
-    version_goal(Kind, Session, Variant, Goal, Linked).
+support_goal(version(Kind, Variant, Goal), _, in(Session, Caller, Predicate), Linked) =>
+    (   bypass(Variant, gate(Kind, Session), Goal-Plain)
+    ->  Linked = Plain
+    ;   version_goal(Kind, Session, Variant, Goal, Linked),
+        (   memberchk(Kind, [switched, tested])
+        ->  assertz(gate_caller(Variant, Session, Caller-Predicate))
+        ;   true
+        )
+    ).
 support_goal(binding(Number, Left, Right), Mode, in(Session, Variant, Predicate), Linked) =>
     core_new_gate(Gate),
     assertz(binding_gate(Gate, Session, Variant, Number, Predicate)),
@@ -231,6 +241,19 @@ complain(Gate) :-
 
 inferences_per_complaint(100).
 
+%!  bypass_gate(+Kind, +Goal, +Plain) is det.
+%
+%   The gate of this Kind, for the most general Goal, only runs Plain from now on. Its callers that
+%   are quickly made anew call that directly.
+
+bypass_gate(flagged(gate(Role, Session, Variant)), Goal, Plain) :-
+    assertz(bypass(Variant, gate(Role, Session), Goal-Plain)),
+    forall(( retract(gate_caller(Variant, Session, Caller-Predicate)),
+             once(patience(Caller, Session, Complaints)),
+             Complaints =< 50
+           ),
+           reset_generated(flagged(version(Session, Caller)), Predicate)).
+
 % The other gates of the version go too, unless they have met a large term.
 retire_bindings(Gate) :-
     binding_gate(Gate, Session, Variant, _, Predicate),
@@ -245,4 +268,6 @@ retire_bindings(Gate) :-
 safe_unify_changes:before_withdrawal :-
     retractall(binding_gate(_, _, _, _, _)),
     retractall(as_written(_, _, _)),
-    retractall(patience(_, _, _)).
+    retractall(patience(_, _, _)),
+    retractall(gate_caller(_, _, _)),
+    retractall(bypass(_, _, _)).
