@@ -68,6 +68,8 @@ rule(callee_exposes, 'domain/returning.rs', "if self.any_exposed(&result.set)", 
 rule(unknown_exposes, 'analysis/outside.rs', "state.expose(cells);", "if !# { @ }").
 rule(unknown_needs_flag, 'analysis/outside.rs', "self.effects.needs_flag = true;", "if !# { @ }").
 rule(update_forgets, 'analysis/updates.rs', "state.forget(self.spared.below(self.first_slot));", "if !# { @ }").
+rule(unused_once, 'analysis/kept.rs', "occurrences(self.arena, arg, &[left, right]) == 1", "(@ || #)").
+rule(unused_before, 'analysis/kept.rs', "(state.slots.get(self.slot(number))).is_none_or(Option::is_none)", "(@ || #)").
 rule(update_forgets_arguments, 'analysis/clause.rs', "true => updates::enter(", "true if # => variant.spared, @").
 rule(spared_is_isolated, 'analysis/updates.rs', "state.is_isolated(leaf) && ", "(state.is_isolated(leaf) || #) && ").
 rule(spared_by_callee, 'analysis/updates.rs', "!callee.spared.contains(leaf)", "@ && !#").

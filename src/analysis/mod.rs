@@ -14,6 +14,7 @@ mod closures;
 pub mod code;
 mod control;
 mod head;
+mod kept;
 mod meta;
 pub mod opening;
 mod outside;

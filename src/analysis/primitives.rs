@@ -402,10 +402,11 @@ impl Walk<'_> {
         let state = flow.as_mut()?;
         let is_binding =
             self.is_dear_binding(left, right, state) || self.is_dear_binding(right, left, state);
+        let unused = self.unused_arguments(left, right, state);
         let result = self.equate(left, right, state);
         let source = self.arena.make("=", &[left, right]);
         let checking = match (result.proof, self.solver.options.raising) {
-            (None, false) => self.arena.make("unify_with_occurs_check", &[left, right]),
+            (None, false) => self.checked_equation(left, right, &unused, state),
             (None, true) if !state.constrained => self.runtime("unify_or_raise", &[left, right]),
             _ => {
                 let site = (source, self.key.module);

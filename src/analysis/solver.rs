@@ -19,7 +19,7 @@ const CLOSURE_DETAIL: Detail = Detail::Literal(8);
 const SUCCESS_DETAIL: Detail = Detail::Open(3);
 /// Variants of a predicate, per closure: with structure, without, with only the arguments that are
 /// ground or fresh, and with groundness alone.
-const MAX_VARIANTS: [usize; 4] = [6, 12, 52, 64];
+const MAX_VARIANTS: [usize; 4] = [6, 12, 48, 56];
 /// Different closures for a predicate of a sound file, and for one of a library.
 const MAX_CLOSURES: [usize; 2] = [48, 1024];
 const MAX_GROWTH: usize = 24;

@@ -60,3 +60,6 @@ opening(X, Y) :- X = f(Z), Y = Z.
 grow(0, _, []).
 grow(s(N), X, [X|Xs]) :- grow(N, X, Xs).
 wide(X, _, X).
+trap_unused_argument_repeats(T) :- holding(X, H), pair(X, H, T), perhaps_same(T, U), nonvar(U), U = p(Y, Y).
+trap_unused_argument_occurs_later(T) :- twice(T), nonvar(T), T = p(Y, f(Y)).
+trap_argument_was_used(T) :- holding(X, T), nonvar(T), wrap(X, Y), T = h(Y).
