@@ -106,9 +106,8 @@ has_own_built_in(Goal, Module, Found), is_construct(Goal) =>
     has_own_built_in(Part, Module, Found).
 has_own_built_in(Goal, Module, Found) =>
     Module \== system,
-    '$c_current_predicate'(_, system:Goal),
-    '$c_current_predicate'(_, Module:Goal),
-    \+ '$get_predicate_attribute'(Module:Goal, system, 1),
+    attribute(system:Goal, system, 1),
+    is_defined_here(Module:Goal),
     Found = Goal.
 
 is_construct((_, _)).
