@@ -278,11 +278,12 @@ impl CallAccount {
 
 /// A term with more nodes takes much longer to check than the flag takes to switch.
 pub const LARGE_TERM: usize = 400;
-/// After a large term or a small one, this many are taken to be the same.
-const TRUSTED: [u32; 2] = [63, 7];
+/// After a large term or a small one, this many are taken to be the same. The last holds while a gate
+/// has met only small ones.
+const TRUSTED: [u32; 3] = [63, 7, 31];
 /// A gate retires when it has spent this much on small terms, in units of its least cost, or the
 /// second if it has met a large one.
-const MAX_WASTE: [usize; 2] = [200, 8000];
+const MAX_WASTE: [usize; 2] = [400, 8000];
 /// Counting so many nodes costs one such unit, and a switch for a large term saves so many.
 const NODES_IN_A_UNIT: usize = 12;
 const SAVED_UNITS: usize = 8;
@@ -298,13 +299,22 @@ pub struct BindingAccount {
 }
 
 impl BindingAccount {
+    /// Whether the next binding is taken to be small, and is thereby accounted for.
+    pub fn passes(&mut self) -> bool {
+        let passes = self.trusted > 0 && !self.is_large;
+        if passes {
+            (self.trusted, self.waste) = (self.trusted - 1, self.waste + 1);
+        }
+        passes
+    }
+
     /// Chooses for one binding. `nodes` counts those of its term, but need not go past [`LARGE_TERM`].
     pub fn choose(&mut self, nodes: impl FnOnce() -> usize) -> Choice {
         if self.trusted == 0 {
             let nodes = nodes();
             self.is_large = nodes > LARGE_TERM;
             self.was_large |= self.is_large;
-            self.trusted = TRUSTED[usize::from(!self.is_large)] + 1;
+            self.trusted = TRUSTED[usize::from(!self.is_large) + usize::from(!self.was_large)] + 1;
             self.waste += nodes / NODES_IN_A_UNIT;
         }
         self.trusted -= 1;

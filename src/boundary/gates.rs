@@ -200,6 +200,17 @@ unsafe fn weigh(args: term_t) -> PrologResult<()> {
     outcome.and_then(|_| answer(way, choice))
 }
 
+/// `core_passes(+Gate)`: the binding need not be weighed, and takes the plain way.
+unsafe fn passes(args: term_t) -> PrologResult<()> {
+    let gate = number(args)?;
+    let passes = with_accounts(|all| {
+        all.bindings
+            .get_mut(&gate)
+            .is_some_and(BindingAccount::passes)
+    });
+    passes.then_some(()).ok_or(PrologError::Failure)
+}
+
 /// `core_is_busy(+Gate)`: counts a call, and succeeds if calls come too fast for a wrapper.
 unsafe fn is_busy(args: term_t) -> PrologResult<()> {
     let gate = number(args)?;
@@ -335,6 +346,7 @@ pub(super) fn register() -> bool {
         "core_ready"/1: ready,
         "core_choose"/4: choose,
         "core_weigh"/5: weigh,
+        "core_passes"/1: passes,
         "core_is_live"/1: is_live,
         "core_resumes"/1: resumes,
         "core_answered"/1: answered,

@@ -219,6 +219,10 @@ support_goal(unreached, Mode, _, Linked) =>
 support_goal(Goal, _, _, Linked) =>
     Linked = safe_unify_support:Goal.
 
+bind(Gate, _, Left, Right) :-
+    core_passes(Gate),
+    !,
+    Left = Right.
 bind(Gate, Mode, Left, Right) :-
     core_weigh(Gate, Mode, Left, Right, Way),
     (   Way == fast
@@ -239,7 +243,7 @@ complain(Gate) :-
     ;   retire_bindings(Gate)
     ).
 
-inferences_per_complaint(100).
+inferences_per_complaint(500).
 
 %!  bypass_gate(+Kind, +Goal, +Plain) is det.
 %
@@ -250,7 +254,7 @@ bypass_gate(flagged(gate(Role, Session, Variant)), Goal, Plain) :-
     assertz(bypass(Variant, gate(Role, Session), Goal-Plain)),
     forall(( retract(gate_caller(Variant, Session, Caller-Predicate)),
              once(patience(Caller, Session, Complaints)),
-             Complaints =< 50
+             Complaints =< 10
            ),
            reset_generated(flagged(version(Session, Caller)), Predicate)).
 

@@ -1,7 +1,7 @@
 :- module(safe_unify_unchecked_builtins,
           [ check_built_ins/0,
             check_table_readers/0,
-            flagged_clause/2,           % +Head, ?Body
+            clause_goal/3,              % +Head, ?Body, -Goal
             shallow_clause/3,           % +Head, ?Body, -Goal
             checked_clause/3            % +Head, ?Body, -Goal
           ]).
@@ -19,16 +19,22 @@ the flag is off. Tried on 9.0, 9.2 and 10.1.
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- public acyclic_clause/3, checked/1, reject_cycles/1.
+:- public flagged_clause/2, acyclic_clause/3, checked/1, reject_cycles/1.
 
 %!  check_built_ins is det.
 
 check_built_ins :-
+    is_quickly_checked(Head, Body, Flag, IsQuick),
     wrap_built_in(clause(Head, Body), Wrapped,
-                  (   current_prolog_flag(occurs_check, false)
-                  ->  Wrapped
-                  ;   context_module(Module),
-                      safe_unify_unchecked_builtins:flagged_clause(Module:Head, Body)
+                  (   current_prolog_flag(occurs_check, Flag),
+                      (   Flag == false
+                      ->  Wrapped
+                      ;   IsQuick
+                      ->  Wrapped,
+                          acyclic_term(Head-Body)
+                      ;   context_module(Module),
+                          safe_unify_unchecked_builtins:flagged_clause(Module:Head, Body)
+                      )
                   )),
     check(clause(_, _, _)),
     forall(member(Goal-Read, [trie_gen(_, Key)-Key, trie_gen(_, Key, Value)-(Key-Value), trie_term(_, Key)-Key]),
@@ -78,9 +84,23 @@ checked(Goal) :-
         Variables = Copies
     ).
 
-%!  flagged_clause(+Head, ?Body) is nondet.
+% Looking for a cycle afterwards costs little if the goal is small, and is early enough if nothing wakes.
+is_quickly_checked(Head, Body, Flag, ( Flag == true, '$term_size'(Head-Body, 100, _), term_attvars(Head-Body, []) )).
+
+%!  clause_goal(+Head, ?Body, -Goal) is det.
 %
-%   As clause/2 under the flag, and at its cost. Head has a module in front.
+%   Goal is as clause/2 under the flag, and has about its cost. Head has a module in front.
+
+clause_goal(Head, Body,
+            (   system:current_prolog_flag(occurs_check, Flag),
+                system:IsQuick
+            ->  call(Closure, Head, Body),
+                system:acyclic_term(Head-Body)
+            ;   safe_unify_unchecked_builtins:flagged_clause(Head, Body)
+            )) :-
+    is_quickly_checked(Head, Body, Flag, IsQuick),
+    wrapped_goal(safe_unify_host, system:clause(_, _), Find),
+    functor(Find, Closure, _).
 
 flagged_clause(Head, Body) :-
     catch('$rule'(Head, Rule), error(Formal, Context), refuse(Formal, Context)),
@@ -88,7 +108,7 @@ flagged_clause(Head, Body) :-
 
 %!  shallow_clause(+Head, ?Body, -Goal) is det.
 %
-%   Goal is as flagged_clause/2. Unless a goal could wake, it calls nothing deeper than clause/2 does.
+%   The same. Unless a goal could wake, it calls nothing deeper than clause/2 does.
 
 shallow_clause(Head, Body,
                (   system:current_prolog_flag(occurs_check, true),
