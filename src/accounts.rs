@@ -28,6 +28,8 @@ const SHARE_OF_TIME: u32 = 64;
 const LONG: u32 = 32;
 /// A trial ends after so many calls of the plain way.
 const TRIAL: u32 = 32;
+/// The fast way must save this part of a call. A smaller gain is as likely to be chance.
+const MARGIN: u32 = 10;
 /// A gate retires when this many more of its tests have led to the plain way than to the fast one.
 const MAX_USELESS: u32 = 8;
 /// A gate that cannot be removed is tried again after this many calls.
@@ -170,7 +172,8 @@ impl CallAccount {
 
     /// Ends a trial, and returns whether the fast way has won it.
     fn judge(&mut self) -> bool {
-        let has_won = self.fast.calls > 0 && self.fast.mean() + CHOICE < self.plain.mean();
+        let bar = self.plain.mean() - self.plain.mean() / MARGIN;
+        let has_won = self.fast.calls > 0 && self.fast.mean() + CHOICE < bar;
         if has_won {
             self.win();
         }
