@@ -12,6 +12,7 @@
 program(domain).
 program(outside).
 program(asserted).
+program(updates).
 program(meta).
 program(builtins).
 program(types).
@@ -54,11 +55,20 @@ case(Prefix, Program, Name) :-
 outcome(Program, Role, Flag, Name, Outcome) :-
     load_copy(Program, plain, Plain),
     load_copy(Program, Role, Module),
+    forget_updates(Program),
     setup_call_cleanup(set_prolog_flag(occurs_check, Flag),
                        catch(findall(Answer, answer(Plain, Module:Name, Answer), Outcome),
                              error(Formal, _),
                              functor(Formal, Outcome, _)),
                        set_prolog_flag(occurs_check, false)).
+
+% One update in any file makes all proofs give up at an unknown goal, which would hide most traps.
+forget_updates(Program) :-
+    (   Program \== updates,
+        retract(safe_unify_updates:expects_updates)
+    ->  safe_unify_changes:withdraw_proofs
+    ;   true
+    ).
 
 answer(Plain, Module:Name, Answer) :-
     (   current_predicate(Plain:given/2)

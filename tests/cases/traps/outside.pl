@@ -77,8 +77,8 @@ wrapped(T, f(T, _)).
 boxed(T, box(T)).
 updated(T) :- nb_setarg(1, T, p(X, X)), fail.
 updated(T) :- loop_to_tie(T).
-trap_linked_by_a_callee(cyclic) :- findall(x, linked_below(f(a), _), [_]).
-trap_linked_after_a_choice(cyclic) :- findall(x, linked_later(f(a), _), [_]).
+trap_linked_by_a_callee(cyclic) :- link_below.
+trap_linked_after_a_choice(cyclic) :- link_later.
 trap_bare_variable_stored(cyclic) :- length(L, 1), L = [X], T =.. [f, a], findall(x, stored_bare(T, X), [_]).
 same_output_after_an_update(Rest) :- counted(count(0), [a, b], Rest).
 linked_below(T, X) :- link_into(T, X), fail.
@@ -88,6 +88,9 @@ linked_later(T, X) :- ( Round = 1 ; Round = 2, X = h(T) ), ( Round == 1 -> nb_li
 stored_bare(T, X) :- nb_setarg(1, T, X), fail.
 stored_bare(T, h(T)).
 counted(Count) --> [_], { arg(1, Count, Old), New is Old+1, nb_setarg(1, Count, New) }.
+% These have no argument that a caller could expose.
+link_below :- findall(x, linked_below(f(a), _), [_]).
+link_later :- findall(x, linked_later(f(a), _), [_]).
 link_an_output :- findall(x, linked(f(a), _), [_]).
 linked(T, X) :- nb_linkarg(1, T, g(X)), fail.
 linked(T, T).

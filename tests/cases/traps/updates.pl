@@ -1,0 +1,12 @@
+% Each trap changes a ground term in place, where the analysis does not see it.
+
+same(X, X).
+unseen(Goal) :- term_to_atom(Call, call), call(Call, Goal).
+update(T) :- setarg(1, T, p(X, X)).
+
+spin(0).
+spin(s(N)) :- same(_, _), same(_, _), same(_, _), spin(N).
+loop_to_tie(T) :- spin(s(s(s(0)))), T = f(p(W, f(W))).
+
+trap_unknown_goal_updates(cyclic) :- T =.. [f, a], unseen(update(T)), loop_to_tie(T).
+trap_cleanup_updates(cyclic) :- T =.. [f, a], call_cleanup(true, update(T)), loop_to_tie(T).
