@@ -7,6 +7,7 @@ So code that runs under a tight limit inherits from this module instead.
 */
 
 :- use_module(library(aggregate)).
+:- use_module(library(ansi_term)).
 :- use_module(library(apply)).
 :- use_module(library(assoc)).
 :- use_module(library(backcomp), [string_to_atom/2, sumlist/2]).
@@ -23,6 +24,7 @@ So code that runs under a tight limit inherits from this module instead.
 :- use_module(library(option), []).
 :- use_module(library(ordsets)).
 :- use_module(library(pairs)).
+:- use_module(library(pprint)).
 :- use_module(library(prolog_code), []).
 :- use_module(library(pure_input)).
 :- use_module(library(quintus), [otherwise/0]).
