@@ -123,7 +123,7 @@ impl Profiles {
             for plan in variant.clauses.iter().flatten() {
                 profile.effects.add(plan.effects);
                 profile.changed |= !plan.checks.is_empty();
-                profile.improves |= !plan.outputs.is_empty();
+                profile.improves |= !plan.outputs.is_empty() && !solver.options.updates;
             }
             for_each_code(variant, &mut |code| match *code {
                 Code::Call { variant, .. } => {
@@ -133,7 +133,7 @@ impl Profiles {
                         profile.improves |= self.way(solver, None, variant) != Way::Plain;
                     }
                 }
-                Code::Binding(_) => profile.improves = true,
+                Code::Binding(_) => profile.improves |= !solver.options.updates,
                 Code::Source(_) | Code::Data(_) | Code::Sequence(_) | Code::Around(..) => {}
                 _ => profile.changed = true,
             });
@@ -154,13 +154,14 @@ impl Profiles {
         let effects = profile.effects;
         let starts_loop =
             effects.loops && caller.is_none_or(|caller| self.0[&caller].group != profile.group);
+        let predicate = &solver.program.predicates[variant.predicate];
+        // A woken goal, or a caller between two answers, may have changed the arguments in place.
+        let is_doubted = solver.options.updates && predicate.key.arity > 0;
         // A test tells nothing about a closure.
-        let is_testable = variant.pattern.has_exposed()
+        let is_testable = (is_doubted || variant.pattern.has_exposed())
             && !variant.traits.meets_outside
-            && !solver.program.predicates[variant.predicate]
-                .called
-                .contains(&true);
-        if starts_loop && profile.pays_unflagged() {
+            && !predicate.called.contains(&true);
+        if starts_loop && profile.pays_unflagged() && !is_doubted {
             Way::Switched
         } else if starts_loop && is_testable && (effects.checks || effects.gain > 0) {
             Way::Tested

@@ -87,7 +87,9 @@ impl Writer<'_> {
             return None;
         };
         self.bindings += 1;
-        if as_written.contains(&self.bindings) || self.solver.options.audit {
+        // An update in place may have put the variable into the term, and outlived backtracking.
+        let options = &self.solver.options;
+        if as_written.contains(&self.bindings) || options.audit || options.updates {
             return None;
         }
         let number = self.arena.int(self.bindings);

@@ -7,6 +7,7 @@
 :- use_module('../guard/entries').
 :- use_module('../guard/generated').
 :- use_module('../guard/settings').
+:- use_module('../guard/updates').
 :- use_module(plans).
 :- use_module(sessions).
 :- use_module(switches).
@@ -70,7 +71,9 @@ entry_body(inside, Session, Module:Head, Context, Body) :-
     Generated = _:Own,
     functor(Own, Name, _),
     assertz(entry_gate(Name, Module:Head)).
+% The fast way of this gate is redone with the flag off, whatever its caller has changed in place.
 entry_body(outside, Session, Predicate, _, Body) :-
+    \+ expects_updates,
     attribute(Predicate, transparent, 0),
     session_settings(Session, Mode, _),
     core_new_gate(Gate),

@@ -5,6 +5,7 @@
 :- use_module('../host/summarised').
 :- use_module('../guard/entries').
 :- use_module('../guard/runtime').
+:- use_module('../guard/updates').
 
 /** <module> What versions call at run time
 
@@ -20,8 +21,10 @@ which costs time, but must never switch it off if they found it on.
           unify_or_raise/2, audit/4.
 
 % Goal runs no unknown code, so it has no cleanup handler, and an exception may leave the flag on.
+% Where terms change in place, a redo may find the flag on, and with_flag/2 leaves it so.
 flagged(Gate, Mode, Goal) :-
-    (   core_ready(false)
+    (   core_ready(false),
+        \+ expects_updates
     ->  visit(Gate, Mode, Goal)
     ;   with_flag(Mode, Goal)
     ).

@@ -5,6 +5,7 @@
           ]).
 :- set_module(base(system)).
 :- use_module('../host/foreign').
+:- use_module('../guard/updates').
 
 /** <module> Switch the flag off for code that has a proof
 
@@ -19,7 +20,8 @@ can strike in that too.
 %!  unchecked(+Gate, +Mode, +Goal) is nondet.
 %
 %   Runs the qualified Goal with the flag off, for a caller that has it at Mode. Goal must be sound
-%   with the flag on as well, which is how it goes on if the core finds a redo not worth a switch.
+%   with the flag on as well, which is how it goes on if the core finds a redo not worth a switch,
+%   or if the caller may have changed a term in place since the last answer.
 
 unchecked(Gate, Mode, Goal) :-
     catch(guarded_visit(Gate, Mode, Goal), Ball, leave(Mode, Ball)).
@@ -36,7 +38,8 @@ visit(Gate, Mode, Goal) :-
     (   After == Before
     ->  !
     ;   (   core_answered(Gate)
-        ;   core_resumes(Gate),
+        ;   \+ expects_updates,
+            core_resumes(Gate),
             set_prolog_flag(occurs_check, false),
             fail
         )
