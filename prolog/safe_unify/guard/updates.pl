@@ -11,7 +11,7 @@
 
 A goal that the analysis cannot follow may lead to any clause of the program. So once one clause
 stores a term with setarg/3 or its kin, no proof may trust what it knew before such a goal. A number
-breaks no proof. Compiled files call expect_updates/0 by this module's name.
+is let pass, since counters are common. Compiled files call expect_updates/0 by this module's name.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -30,9 +30,26 @@ expect_updates :-
 
 %!  stores_term(@Goal) is semidet.
 %
-%   Goal, which is being compiled, may store more than a number in place.
+%   Goal, which is being compiled, may store more than a number in place, or has a goal or a closure
+%   that may among its arguments.
 
 stores_term(Goal) :-
+    compound(Goal),
+    (   stores_itself(Goal)
+    ;   arg(_, Goal, Argument),
+        compound(Argument),
+        ( stores_itself(Argument) ; storing_closure(Argument) )
+    ),
+    !.
+
+storing_closure(setarg(_)).
+storing_closure(setarg(_, _)).
+storing_closure(nb_setarg(_)).
+storing_closure(nb_setarg(_, _)).
+storing_closure(nb_linkarg(_)).
+storing_closure(nb_linkarg(_, _)).
+
+stores_itself(Goal) :-
     stores(Goal, Value),
     \+ number(Value),
     \+ ( prolog_load_context(term, Clause),
