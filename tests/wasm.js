@@ -12,6 +12,7 @@ const BEYOND_WASM = {
   'coinduction.pl': 'needs library(time)',
   'compiled_library.pl': 'reads the source of a library',
   'library_directive.pl': 'needs library(http/json_convert)',
+  'retractall_with_listener.pl': 'needs threads',
 };
 
 function copyInto(prolog, relative) {

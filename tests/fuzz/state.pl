@@ -68,9 +68,15 @@ restore(Module:Head, Clauses) :-
 
 limit_clause_size(Module:Head) :-
     functor(Head, Name, Arity),
-    prolog_listen(Module:Name/Arity, refuse_large).
+    prolog_listen(Module:Name/Arity, refuse_large(Module)).
 
-refuse_large(Action, Reference) :-
+% On a predicate with a listener, retractall/1 can stop early; see guard/listeners.pl.
+refuse_large(Module, retractall, start(Pattern)) :-
+    strip_module(Pattern, _, Head),
+    is_most_general_term(Head),
+    !,
+    forall(retract(Module:(Head :- _)), true).
+refuse_large(_, Action, Reference) :-
     (   memberchk(Action, [asserta, assertz]),
         clause_property(Reference, size(Bytes)),
         Bytes > 8000

@@ -70,6 +70,16 @@ remove_listener(Head, Module, Handler) :-
     head_indicator(Module:Head, Indicator),
     prolog_unlisten(Indicator, heard(Head, Module, Handler)).
 
+% When retractall/1 takes all clauses, a listener's run lets the collector free the part of the list
+% that it is about to walk, and it stops early. So those clauses go before it starts.
+heard(Head, Module, _, retractall, Stage) :-
+    !,
+    (   Stage = start(Pattern),
+        strip_module(Pattern, _, Plain),
+        is_most_general_term(Plain)
+    ->  \+ ( retract(Module:(Head :- _)), fail )
+    ;   true
+    ).
 heard(Head, Module, Handler, Action, Reference) :-
     (   \+ idle(Head, Module, Handler),
         change(Action, Reference, Change),
@@ -78,7 +88,6 @@ heard(Head, Module, Handler, Action, Reference) :-
     ;   true
     ).
 
-change(retractall, _, _) => fail.
 change(asserta, Reference, Change) => Change = added(Reference).
 change(assertz, Reference, Change) => Change = added(Reference).
 change(_, _, Change) => Change = removed.
