@@ -210,6 +210,14 @@ test(outputs_are_bound_unchecked_after_an_update, true(Switches > 500)) :-
     numlist(1, 500, List),
     switches(Sound:items(count(0), List, []), Switches).
 
+test(many_groups_are_taken_unchecked, true(Switches > 400)) :-
+    load_twice(grouping, "
+        groups(Goal, Keys) :- findall(Key, call(Goal, Value, ( between(1, 500, Key), Value = a ), _), Keys).
+        ", _, Sound),
+    Sound:groups(bagof, Keys),
+    assertion(numlist(1, 500, Keys)),
+    switches(Sound:groups(setof, _), Switches).
+
 test(a_listener_goes_with_its_proof, After == Unheard) :-
     load_twice(heard, "
         :- dynamic seen/1.

@@ -7,6 +7,7 @@
             planning/2                  % :Goal, -Outcome
           ]).
 :- set_module(base(system)).
+:- use_module('../host/bags').
 :- use_module('../host/foreign').
 :- use_module('../host/transactions').
 :- use_module('../host/wrappers').
@@ -15,6 +16,7 @@
 :- use_module(assumptions).
 :- use_module(describe).
 :- use_module(planner).
+:- use_module(switches).
 
 /** <module> The analysis that all threads share
 
@@ -82,8 +84,19 @@ current_session(settings(Mode, Purpose, _), Session) :-
     (   session(Session, Mode, Purpose)
     ->  true
     ;   new_session(Session),
+        speed_up_grouping(Mode),
         assertz(session(Session, Mode, Purpose))
     ).
+
+% Most calls of setof/3 that matter are in goals that a program builds, so no version would reach them.
+speed_up_grouping(Mode) :-
+    core_new_gate(Gate),
+    wrap_grouping(Wrapped,
+                  (   safe_unify_foreign:core_ready(Mode),
+                      current_prolog_flag(debug, false)
+                  ->  safe_unify_switches:unchecked(Gate, Mode, Wrapped)
+                  ;   Wrapped
+                  )).
 
 session_settings(Session, Mode, Purpose) :-
     session(Session, Mode, Purpose).
@@ -118,6 +131,7 @@ end_session(Session) :-
 safe_unify_changes:before_withdrawal :-
     has_core,
     core_close_gates,
+    unwrap_grouping,
     end_session(_).
 
 :- multifile safe_unify_entries:tidy_up/0.

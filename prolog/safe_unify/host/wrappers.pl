@@ -140,7 +140,8 @@ wrap_built_in(Head, Wrapped, Body) :-
 %!  unwrap_built_in(+Head) is det.
 
 unwrap_built_in(Head) :-
-    outside_transaction(remove_wrapper(safe_unify_host, system:Head)).
+    strip_module(system:Head, Module, Plain),
+    outside_transaction(remove_wrapper(safe_unify_host, Module:Plain)).
 
 %!  must_be_built_in(+Head) is det.
 %

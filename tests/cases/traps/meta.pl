@@ -85,3 +85,4 @@ same_bag_after_an_unknown_goal(Bag) :- bagof(X, A^( unseen("one", A), same(A, X)
 same_bag_with_a_lambda(Bag) :- bagof(X, ( member(X, [1, 2]), call_with(same(X), X) ), Bag).
 same_groups_in_order(X-Y-Bag) :- bagof(Z, member(t(Y, X, Z), [t(2, a, p), t(1, b, q)]), Bag).
 same_with_one_format(S) :- with_output_to(string(S), format("~w", [x])).
+trap_one_of_many_groups(Key) :- term_to_atom(Bagof, bagof), call(Bagof, N, ( between(1, 40, N), Key-Side = k(X, f(X))-N ), _), Side == 20, Key = k(Y, Y).
