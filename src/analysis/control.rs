@@ -49,7 +49,10 @@ impl Walk<'_> {
             Some((";" | "|", [_, _])) => self.disjunction(args[0], args[1], module, flow),
             Some(("->" | "*->", [_, _])) => self.conditional(goal, module, flow),
             Some(("\\+", [_])) => self.negation(goal, module, flow),
-            Some(("call", [_, ..])) => self.meta_call(goal, args[0], &args[1..], module, flow),
+            Some(("call", [_, ..])) => {
+                self.keep_variables(goal, flow);
+                self.meta_call(goal, args[0], &args[1..], module, flow)
+            }
             // The predicate `[]` can be called from a clause, but not through call/1.
             None if !args.is_empty() => self.unknown_if_reached(goal, module, flow),
             Some((":", [_, _])) | None => self.meta_call(goal, goal, &[], module, flow),

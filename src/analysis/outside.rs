@@ -75,6 +75,9 @@ impl Walk<'_> {
     ) -> Option<Code> {
         let (name, args) = (self.arena.name(key.name)?, self.args(goal));
         let is_meta = calls_goals(name, summary);
+        if is_meta {
+            self.keep_variables(goal, flow);
+        }
         // A change of clauses can withdraw all proofs, and the flag is on from there.
         self.effects.switches |= matches!(
             name,
@@ -141,7 +144,14 @@ impl Walk<'_> {
     pub fn is_dear_binding(&self, pattern: Term, other: Term, state: &mut State) -> bool {
         let cells = self.build_all(&[pattern, other], state);
         let leaves = state.leaves_of(&cells[..1]);
-        !leaves.is_ground()
+        // A woken goal may have changed any part that is not an unbound variable.
+        let is_intact = !self.solver.options.updates
+            || (self
+                .build_all(&variables(self.arena, &[pattern]), state)
+                .iter())
+            .all(|&cell| state.is_free(cell));
+        is_intact
+            && !leaves.is_ground()
             && leaves.linear
             && !state.may_share(&cells[..1], &cells[1..])
             && self.may_be_large(&variables(self.arena, &[other]), state)

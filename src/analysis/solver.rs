@@ -40,6 +40,8 @@ pub struct Options {
     pub reporting: bool,
     /// Unknown goals may change terms in place.
     pub updates: bool,
+    /// Some of those changes may outlive backtracking.
+    pub lasting_updates: bool,
 }
 
 /// What an entry knows about an argument.

@@ -7,8 +7,9 @@
 //! runs, in any of its clauses. No update has been given those, so they are as they were. The
 //! outputs of a grammar are such arguments.
 
-use super::clause::{Flow, Walk};
+use super::clause::{variables, Flow, Walk};
 use crate::domain::{Cell, State};
+use crate::term::Term;
 
 /// Some leaves of a call pattern, which are the first slots of a clause's state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +53,14 @@ impl Walk<'_> {
     pub fn forget_if_mutating(&mut self, flow: &mut Flow) {
         if let (true, Some(state)) = (self.traits.mutates, flow) {
             state.forget(self.spared.below(self.first_slot));
+        }
+    }
+
+    /// The variables of a goal that is called as a term exist before it runs. So one that a failed
+    /// branch has given to an update is not new in the next.
+    pub fn keep_variables(&self, goal: Term, flow: &mut Flow) {
+        if let (true, Some(state)) = (self.traits.mutates, flow) {
+            self.build_all(&variables(self.arena, &[goal]), state);
         }
     }
 

@@ -123,7 +123,7 @@ impl Profiles {
             for plan in variant.clauses.iter().flatten() {
                 profile.effects.add(plan.effects);
                 profile.changed |= !plan.checks.is_empty();
-                profile.improves |= !plan.outputs.is_empty() && !solver.options.updates;
+                profile.improves |= !plan.outputs.is_empty() && !solver.options.lasting_updates;
             }
             for_each_code(variant, &mut |code| match *code {
                 Code::Call { variant, .. } => {
@@ -133,7 +133,7 @@ impl Profiles {
                         profile.improves |= self.way(solver, None, variant) != Way::Plain;
                     }
                 }
-                Code::Binding(_) => profile.improves |= !solver.options.updates,
+                Code::Binding(_) => profile.improves |= !solver.options.lasting_updates,
                 Code::Source(_) | Code::Data(_) | Code::Sequence(_) | Code::Around(..) => {}
                 _ => profile.changed = true,
             });

@@ -89,7 +89,7 @@ impl Writer<'_> {
         self.bindings += 1;
         // An update in place may have put the variable into the term, and outlived backtracking.
         let options = &self.solver.options;
-        if as_written.contains(&self.bindings) || options.audit || options.updates {
+        if as_written.contains(&self.bindings) || options.audit || options.lasting_updates {
             return None;
         }
         let number = self.arena.int(self.bindings);

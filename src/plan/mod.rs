@@ -28,7 +28,7 @@ pub struct Planner {
 
 impl Planner {
     /// Takes `options(OnCycle, Purpose)`, where the purpose is `run`, `audit` or `report`.
-    /// A third argument `updates` says that unknown goals may change terms in place.
+    /// More arguments, `undone` or `lasting`, say that unknown goals may make such changes in place.
     pub fn new(arena: &Arena, options: Term) -> Result<Planner> {
         let Some(("options", &[mode, purpose, ref more @ ..])) = arena.view(options) else {
             return Err(Error::Domain("planner_options", options));
@@ -39,7 +39,8 @@ impl Planner {
                 raising: is(mode, "error"),
                 audit: is(purpose, "audit"),
                 reporting: is(purpose, "report"),
-                updates: more.iter().any(|&option| is(option, "updates")),
+                updates: !more.is_empty(),
+                lasting_updates: more.iter().any(|&kind| is(kind, "lasting")),
             }),
             profiles: Profiles::default(),
             is_spent: false,

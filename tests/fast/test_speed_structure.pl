@@ -210,6 +210,11 @@ test(outputs_are_bound_unchecked_after_an_update, true(Switches > 500)) :-
     numlist(1, 500, List),
     switches(Sound:items(count(0), List, []), Switches).
 
+test(a_ground_update_changes_no_plan) :-
+    \+ safe_unify_updates:stores_term(nb_setarg(1, _, done), _),
+    safe_unify_updates:stores_term(setarg(1, _, f(_)), undone),
+    safe_unify_updates:stores_term(maplist(nb_setarg(1), _, _), lasting).
+
 test(many_groups_are_taken_unchecked, true(Switches > 400)) :-
     load_twice(grouping, "
         groups(Goal, Keys) :- findall(Key, call(Goal, Value, ( between(1, 500, Key), Value = a ), _), Keys).

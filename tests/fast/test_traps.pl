@@ -65,7 +65,8 @@ outcome(Program, Role, Flag, Name, Outcome) :-
 % One update in any file makes all proofs give up at an unknown goal, which would hide most traps.
 forget_updates(Program) :-
     (   Program \== updates,
-        retract(safe_unify_updates:expects_updates)
+        safe_unify_updates:expects_updates(_),
+        retractall(safe_unify_updates:expects_updates(_))
     ->  safe_unify_changes:withdraw_proofs
     ;   true
     ).

@@ -57,7 +57,7 @@ new_module(Prefix, Module) :-
 forget_earlier_programs :-
     retractall(safe_unify_entries:is_fast_stopped),
     retractall(safe_unify_entries:dropped(_, _)),
-    retractall(safe_unify_updates:expects_updates),
+    retractall(safe_unify_updates:expects_updates(_)),
     retractall(safe_unify_sessions:has_seen_shift).
 
 load_and_reset_flag(Role, Case, Files, Flag) :-

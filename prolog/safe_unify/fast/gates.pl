@@ -73,7 +73,7 @@ entry_body(inside, Session, Module:Head, Context, Body) :-
     assertz(entry_gate(Name, Module:Head)).
 % The fast way of this gate is redone with the flag off, whatever its caller has changed in place.
 entry_body(outside, Session, Predicate, _, Body) :-
-    \+ expects_updates,
+    \+ expects_updates(lasting),
     attribute(Predicate, transparent, 0),
     session_settings(Session, Mode, _),
     core_new_gate(Gate),

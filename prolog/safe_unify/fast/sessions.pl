@@ -12,6 +12,7 @@
 :- use_module('../host/transactions').
 :- use_module('../host/wrappers').
 :- use_module('../guard/changes').
+:- use_module('../guard/entries').
 :- use_module('../guard/updates').
 :- use_module(assumptions).
 :- use_module(describe).
@@ -84,19 +85,34 @@ current_session(settings(Mode, Purpose, _), Session) :-
     (   session(Session, Mode, Purpose)
     ->  true
     ;   new_session(Session),
-        speed_up_grouping(Mode),
+        speed_up_grouping,
         assertz(session(Session, Mode, Purpose))
     ).
 
 % Most calls of setof/3 that matter are in goals that a program builds, so no version would reach them.
-speed_up_grouping(Mode) :-
-    core_new_gate(Gate),
-    wrap_grouping(Wrapped,
-                  (   safe_unify_foreign:core_ready(Mode),
-                      current_prolog_flag(debug, false)
-                  ->  safe_unify_switches:unchecked(Gate, Mode, Wrapped)
-                  ;   Wrapped
-                  )).
+speed_up_grouping :-
+    (   wants_fast_grouping
+    ->  core_new_gate(Gate),
+        wrap_grouping(Wrapped,
+                      (   current_prolog_flag(occurs_check, Mode),
+                          Mode \== false,
+                          safe_unify_foreign:core_ready(Mode),
+                          current_prolog_flag(debug, false)
+                      ->  safe_unify_switches:unchecked(Gate, Mode, Wrapped)
+                      ;   Wrapped
+                      ))
+    ;   true
+    ).
+
+wants_fast_grouping :-
+    wants_fast_code,
+    \+ has_met_depth_limit.
+
+end_fast_grouping :-
+    (   wants_fast_grouping
+    ->  true
+    ;   unwrap_grouping
+    ).
 
 session_settings(Session, Mode, Purpose) :-
     session(Session, Mode, Purpose).
@@ -108,7 +124,8 @@ session_settings(Session, Mode, Purpose) :-
 ask(Session, Question, Reply) :-
     session(Session, Mode, Purpose),
     on_cycle(Mode, OnCycle),
-    ( expects_updates -> Options = options(OnCycle, Purpose, updates) ; Options = options(OnCycle, Purpose) ),
+    findall(Kind, expects_updates(Kind), Updates),
+    Options =.. [options, OnCycle, Purpose|Updates],
     setup_call_catcher_cleanup(true,
                                once(ask_core(Session, Options,
                                              describe_running(Mode, Purpose), Question, Answer)),
@@ -131,12 +148,13 @@ end_session(Session) :-
 safe_unify_changes:before_withdrawal :-
     has_core,
     core_close_gates,
-    unwrap_grouping,
+    end_fast_grouping,
     end_session(_).
 
 :- multifile safe_unify_entries:tidy_up/0.
 
 safe_unify_entries:tidy_up :-
+    end_fast_grouping,
     \+ session(_, _, _),
     planning(drop_assumptions, _).
 

@@ -24,7 +24,7 @@ which costs time, but must never switch it off if they found it on.
 % Where terms change in place, a redo may find the flag on, and with_flag/2 leaves it so.
 flagged(Gate, Mode, Goal) :-
     (   core_ready(false),
-        \+ expects_updates
+        \+ expects_updates(lasting)
     ->  visit(Gate, Mode, Goal)
     ;   with_flag(Mode, Goal)
     ).

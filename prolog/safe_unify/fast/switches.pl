@@ -38,7 +38,7 @@ visit(Gate, Mode, Goal) :-
     (   After == Before
     ->  !
     ;   (   core_answered(Gate)
-        ;   \+ expects_updates,
+        ;   \+ expects_updates(lasting),
             core_resumes(Gate),
             set_prolog_flag(occurs_check, false),
             fail

@@ -9,6 +9,7 @@
             relink/3,                   % +Predicate, +Side, +Way
             forget_code/1,              % +Predicate
             drop_global_entries/0,
+            has_met_depth_limit/0,
             stop_fast_code/0,
             wants_fast_code/0
           ]).
@@ -104,20 +105,25 @@ wants_entry(Module:Head) :-
     ).
 
 %!  drop_global_entries is det.
+%!  has_met_depth_limit is semidet.
 %
-%   From now on, the clauses of `scope(global)` run just as under the flag alone.
+%   The program sets a limit on depth. From now on, the clauses of `scope(global)` run just as under
+%   the flag alone.
 
 drop_global_entries :-
-    (   dropped(any, any)
+    (   has_met_depth_limit
     ->  true
     ;   assertz(dropped(_, _)),
         (   sound_predicate(_, _, settings(_, _, global))
         ->  forall(sound_predicate(Head, Module, settings(_, _, global)), relink(Module:Head, inside, none)),
-            withdraw,
-            ignore(undisturbed(forall(tidy_up, true)))
+            withdraw
         ;   true
-        )
+        ),
+        ignore(undisturbed(forall(tidy_up, true)))
     ).
+
+has_met_depth_limit :-
+    dropped(any, any).
 
 %!  add_entry(+Predicate) is det.
 %

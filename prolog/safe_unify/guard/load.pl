@@ -433,14 +433,14 @@ system:goal_expansion(Goal, _) :-
     fail.
 
 system:goal_expansion(Goal, _) :-
-    stores_term(Goal),
+    stores_term(Goal, Kind),
     (   sound_source_being_loaded(_)
-    ->  add_to_qlf(safe_unify_updates:expect_updates)
+    ->  add_to_qlf(safe_unify_updates:expect_updates(Kind))
     ;   prolog_load_context(module, Module),
         module_property(Module, class(user)),
         \+ ( source_location(File, _), is_library_file(File) )
     ),
-    expect_updates,
+    expect_updates(Kind),
     fail.
 
 system:goal_expansion(Goal, _) :-

@@ -1,7 +1,7 @@
 :- module(safe_unify_updates,
-          [ stores_term/1,              % @Goal
-            expect_updates/0,
-            expects_updates/0
+          [ stores_term/2,              % @Goal, -Kind
+            expect_updates/1,           % +Kind
+            expects_updates/1           % ?Kind
           ]).
 :- set_module(base(system)).
 :- use_module('../host/transactions').
@@ -10,68 +10,75 @@
 /** <module> Programs that change terms in place
 
 A goal that the analysis cannot follow may lead to any clause of the program. So once one clause
-stores a term with setarg/3 or its kin, no proof may trust what it knew before such a goal. A number
-is let pass, since counters are common. Compiled files call expect_updates/0 by this module's name.
+stores a term with setarg/3 or its kin, no proof may trust what it knew of a term before such a goal.
+The *kind* of an update is `undone` by backtracking, or `lasting`. A lasting one also changes what a
+redo finds. Storing what is plainly ground is let pass, since counters and flags are common.
+Compiled files call expect_updates/1 by this module's name.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
 
-%!  expects_updates is semidet.
-%!  expect_updates is det.
+%!  expects_updates(?Kind) is nondet.
+%!  expect_updates(+Kind) is det.
 
-:- dynamic expects_updates/0.
+:- dynamic expects_updates/1.
 
-expect_updates :-
-    (   expects_updates
+expect_updates(Kind) :-
+    (   expects_updates(Kind)
     ->  true
-    ;   outside_transaction(assertz(expects_updates)),
+    ;   outside_transaction(assertz(expects_updates(Kind))),
         withdraw_proofs
     ).
 
-%!  stores_term(@Goal) is semidet.
+%!  stores_term(@Goal, -Kind) is semidet.
 %
-%   Goal, which is being compiled, may store more than a number in place, or has a goal or a closure
+%   Goal, which is being compiled, may store a term that has a variable, or has a goal or a closure
 %   that may among its arguments.
 
-stores_term(Goal) :-
+stores_term(Goal, Kind) :-
     compound(Goal),
-    (   stores_itself(Goal)
-    ;   arg(_, Goal, Argument),
-        compound(Argument),
-        ( stores_itself(Argument) ; storing_closure(Argument) )
+    (   Update = Goal
+    ;   arg(_, Goal, Update),
+        compound(Update)
+    ),
+    compound_name_arity(Update, Name, Given),
+    update(Name, Arity, Kind),
+    (   Given < Arity
+    ->  Update \== Goal
+    ;   Given == Arity,
+        arg(Arity, Update, Value),
+        \+ is_plainly_ground(Value, Update)
     ),
     !.
 
-storing_closure(setarg(_)).
-storing_closure(setarg(_, _)).
-storing_closure(nb_setarg(_)).
-storing_closure(nb_setarg(_, _)).
-storing_closure(nb_linkarg(_)).
-storing_closure(nb_linkarg(_, _)).
+update(setarg, 3, undone).
+update(b_set_dict, 3, undone).
+update(nb_setarg, 3, lasting).
+update(nb_linkarg, 3, lasting).
+update(nb_set_dict, 3, lasting).
+update(nb_link_dict, 3, lasting).
+update(nb_linkval, 2, lasting).
 
-stores_itself(Goal) :-
-    stores(Goal, Value),
-    \+ number(Value),
-    \+ ( prolog_load_context(term, Clause),
-         acyclic_term(Clause),
-         occurrence(Clause, Goal, Value, unknown, number),
-         \+ occurrence(Clause, Goal, Value, unknown, unknown)
-       ).
+is_plainly_ground(Value, _) :-
+    ground(Value).
+is_plainly_ground(Value, Goal) :-
+    prolog_load_context(term, Clause),
+    acyclic_term(Clause),
+    occurrence(Clause, Goal, Value, unknown, ground),
+    \+ occurrence(Clause, Goal, Value, unknown, unknown).
 
-stores(setarg(_, _, Value), Value).
-stores(nb_setarg(_, _, Value), Value).
-stores(nb_linkarg(_, _, Value), Value).
-stores(b_set_dict(_, _, Value), Value).
-stores(nb_set_dict(_, _, Value), Value).
-stores(nb_link_dict(_, _, Value), Value).
-stores(nb_linkval(_, Value), Value).
-
-% Goal stands in Term, at a place where Value is of this Kind: `number` or `unknown`.
-occurrence(Term, Goal, _, Known, Kind), Term == Goal =>
-    Kind = Known.
-occurrence((Result is _, Rest), Goal, Value, _, Kind), Result == Value =>
-    occurrence(Rest, Goal, Value, number, Kind).
-occurrence(Term, Goal, Value, Known, Kind) =>
+% Goal stands in Term, at a place where Value is `ground` or `unknown`.
+occurrence(Term, Goal, _, Known, Found), Term == Goal =>
+    Found = Known.
+occurrence((First, Rest), Goal, Value, _, Found), nonvar(First), computes(First, Result), Result == Value =>
+    occurrence(Rest, Goal, Value, ground, Found).
+occurrence(Term, Goal, Value, Known, Found) =>
     compound(Term),
     arg(_, Term, Part),
-    occurrence(Part, Goal, Value, Known, Kind).
+    occurrence(Part, Goal, Value, Known, Found).
+
+computes(Result is _, Result).
+computes(succ(_, Result), Result).
+computes(length(_, Result), Result).
+computes(get_time(Result), Result).
+computes(statistics(_, Result), Result).

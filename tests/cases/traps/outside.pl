@@ -77,6 +77,7 @@ wrapped(T, f(T, _)).
 boxed(T, box(T)).
 updated(T) :- nb_setarg(1, T, p(X, X)), fail.
 updated(T) :- loop_to_tie(T).
+trap_linked_in_a_called_branch(cyclic) :- T =.. [f, a], call(( nb_linkarg(1, T, X), fail ; true )), X = g(T).
 trap_linked_by_a_callee(cyclic) :- link_below.
 trap_linked_after_a_choice(cyclic) :- link_later.
 trap_bare_variable_stored(cyclic) :- length(L, 1), L = [X], T =.. [f, a], findall(x, stored_bare(T, X), [_]).
