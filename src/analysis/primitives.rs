@@ -400,9 +400,10 @@ impl Walk<'_> {
 
     pub fn equation(&mut self, left: Term, right: Term, flow: &mut Flow) -> Option<Code> {
         let state = flow.as_mut()?;
+        // First, as building a term uses its variables.
+        let unused = self.unused_arguments(left, right, state);
         let is_binding =
             self.is_dear_binding(left, right, state) || self.is_dear_binding(right, left, state);
-        let unused = self.unused_arguments(left, right, state);
         let result = self.equate(left, right, state);
         let source = self.arena.make("=", &[left, right]);
         let checking = match (result.proof, self.solver.options.raising) {
