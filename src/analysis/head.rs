@@ -78,6 +78,7 @@ impl Walk<'_> {
         self.at(1, |walk| walk.head(args, flow, &mut opened));
         self.path.push(2);
         for index in 0..opened.goals.len() {
+            self.doubt_if_woken(flow);
             let goal = opened.goals[index];
             if index + 1 == opened.goals.len() && rest.is_none() {
                 self.opening_goal(goal, flow, &mut opened);
@@ -86,6 +87,7 @@ impl Walk<'_> {
                 self.path.push(2);
             }
         }
+        self.doubt_if_woken(flow);
         (opened, rest)
     }
 

@@ -121,6 +121,8 @@ pub struct Traits {
     pub constrains: bool,
     /// It changes terms in place.
     pub mutates: bool,
+    /// It may wake a goal that does.
+    pub wakes_update: bool,
 }
 
 impl Traits {
@@ -131,6 +133,7 @@ impl Traits {
             exposes: self.exposes || other.exposes,
             constrains: self.constrains || other.constrains,
             mutates: self.mutates || other.mutates,
+            wakes_update: self.wakes_update || other.wakes_update,
         }
     }
 }

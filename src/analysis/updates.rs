@@ -6,6 +6,8 @@
 //! It *spares* only the arguments that are unbound, and are still inside no term whenever an update
 //! runs, in any of its clauses. No update has been given those, so they are as they were. The
 //! outputs of a grammar are such arguments.
+//!
+//! A woken goal may make an update too. After one, a clause *doubts* all that it could reach.
 
 use super::clause::{variables, Flow, Walk};
 use crate::domain::{Cell, State};
@@ -51,8 +53,18 @@ pub fn enter(state: &mut State, args: &mut [Cell], spared: Spared) -> Spared {
 impl Walk<'_> {
     /// Forgets between two goals.
     pub fn forget_if_mutating(&mut self, flow: &mut Flow) {
+        self.doubt_if_woken(flow);
         if let (true, Some(state)) = (self.traits.mutates, flow) {
             state.forget(self.spared.below(self.first_slot));
+        }
+    }
+
+    /// Even a ground term may have variables now, and a goal that could only fail may succeed.
+    pub fn doubt_if_woken(&mut self, flow: &mut Flow) {
+        // Whatever can wake a goal needs the flag.
+        self.traits.wakes_update |= self.solver.options.updates && self.effects.needs_flag;
+        if let (true, Some(state)) = (self.traits.wakes_update, flow) {
+            state.doubt();
         }
     }
 

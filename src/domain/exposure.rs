@@ -5,8 +5,13 @@
 //! repeat a variable and may share with every other. So unknown code can run at any moment, as a
 //! woken goal does, and the state stays true. What it says of the other leaves is never lost.
 
+use rustc_hash::FxHashMap;
+
 use super::bits::Bits;
 use super::state::{Cell, Shape, State};
+
+/// How many levels of a term [`State::doubt`] keeps.
+const MAX_KEPT_DEPTH: usize = 32;
 
 impl State {
     fn exposed_leaves(&self) -> Bits {
@@ -83,5 +88,54 @@ impl State {
         };
         self.slots = old.slots.iter().map(|slot| slot.map(&mut renew)).collect();
         self.expose_leaves(&(first_unknown..self.leaves.len()).collect());
+    }
+
+    /// A woken goal may have changed a term in place. It cannot reach an unbound variable that is
+    /// not exposed, nor a compound that holds one. Those stay, and all else is forgotten.
+    pub fn doubt(&mut self) {
+        let old = std::mem::take(self);
+        let mut renewed = FxHashMap::default();
+        let slots = old.slots.iter().map(|slot| match slot {
+            Some(cell) => self.renew(&old, *cell, 0, &mut renewed).map(Some),
+            None => Some(None),
+        });
+        let Some(slots) = slots.collect() else {
+            *self = old;
+            return self.forget([]);
+        };
+        (self.slots, self.constrained) = (slots, old.constrained);
+        let unknown = (0..self.leaves.len()).filter(|&number| !self.leaves[number].free);
+        self.expose_leaves(&unknown.collect());
+    }
+
+    /// What [`State::doubt`] leaves of a term of `old`, unless that is too deep.
+    fn renew(
+        &mut self,
+        old: &State,
+        cell: Cell,
+        depth: usize,
+        renewed: &mut FxHashMap<Cell, Cell>,
+    ) -> Option<Cell> {
+        let cell = old.resolve(cell);
+        let is_private = |number: usize| {
+            let leaf = &old.leaves[number];
+            leaf.free && !leaf.exposed && leaf.shares.is_empty()
+        };
+        if let Some(&known) = renewed.get(&cell) {
+            return Some(known);
+        } else if !old.leaves_of(&[cell]).set.iter().any(is_private) {
+            return Some(self.new_term(false));
+        }
+        let new = match old.shape(cell) {
+            Shape::Compound(name, args) => {
+                (depth < MAX_KEPT_DEPTH).then_some(())?;
+                let renew = |&arg| self.renew(old, arg, depth + 1, renewed);
+                let args: Vec<_> = args.iter().map(renew).collect::<Option<_>>()?;
+                self.compound(name, &args)
+            }
+            _ => self.fresh(),
+        };
+        renewed.insert(cell, new);
+        Some(new)
     }
 }

@@ -157,9 +157,9 @@ impl Profiles {
         let predicate = &solver.program.predicates[variant.predicate];
         // A woken goal, or a caller between two answers, may have changed the arguments in place.
         let is_doubted = solver.options.updates && predicate.key.arity > 0;
-        // A test tells nothing about a closure.
+        // A test tells nothing about a closure. But one that was only doubted is known again.
         let is_testable = (is_doubted || variant.pattern.has_exposed())
-            && !variant.traits.meets_outside
+            && (!variant.traits.meets_outside || variant.traits.wakes_update)
             && !predicate.called.contains(&true);
         if starts_loop && profile.pays_unflagged() && !is_doubted {
             Way::Switched

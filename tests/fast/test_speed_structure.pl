@@ -210,7 +210,7 @@ test(outputs_are_bound_unchecked_after_an_update, true(Switches > 500)) :-
     numlist(1, 500, List),
     switches(Sound:items(count(0), List, []), Switches).
 
-test(a_ground_update_changes_no_plan) :-
+test(a_ground_update_changes_no_plan, nondet) :-
     \+ safe_unify_updates:stores_term(nb_setarg(1, _, done), _),
     safe_unify_updates:stores_term(setarg(1, _, f(_)), undone),
     safe_unify_updates:stores_term(maplist(nb_setarg(1), _, _), lasting).

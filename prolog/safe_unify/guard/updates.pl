@@ -30,7 +30,7 @@ expect_updates(Kind) :-
         withdraw_proofs
     ).
 
-%!  stores_term(@Goal, -Kind) is semidet.
+%!  stores_term(@Goal, -Kind) is nondet.
 %
 %   Goal, which is being compiled, may store a term that has a variable, or has a goal or a closure
 %   that may among its arguments.
@@ -48,8 +48,7 @@ stores_term(Goal, Kind) :-
     ;   Given == Arity,
         arg(Arity, Update, Value),
         \+ is_plainly_ground(Value, Update)
-    ),
-    !.
+    ).
 
 update(setarg, 3, undone).
 update(b_set_dict, 3, undone).
@@ -62,8 +61,12 @@ update(nb_linkval, 2, lasting).
 is_plainly_ground(Value, _) :-
     ground(Value).
 is_plainly_ground(Value, Goal) :-
-    prolog_load_context(term, Clause),
-    acyclic_term(Clause),
+    prolog_load_context(term, Term),
+    acyclic_term(Term),
+    (   subsumes_term((_ --> _), Term)
+    ->  catch(dcg_translate_rule(Term, Clause), error(_, _), fail)
+    ;   Clause = Term
+    ),
     occurrence(Clause, Goal, Value, unknown, ground),
     \+ occurrence(Clause, Goal, Value, unknown, unknown).
 
@@ -77,8 +80,6 @@ occurrence(Term, Goal, Value, Known, Found) =>
     arg(_, Term, Part),
     occurrence(Part, Goal, Value, Known, Found).
 
+% Only built-ins that no module can redefine.
 computes(Result is _, Result).
-computes(succ(_, Result), Result).
 computes(length(_, Result), Result).
-computes(get_time(Result), Result).
-computes(statistics(_, Result), Result).
