@@ -80,7 +80,7 @@ updated(T) :- loop_to_tie(T).
 trap_linked_in_a_called_branch(cyclic) :- T =.. [f, a], call(( nb_linkarg(1, T, X), fail ; true )), X = g(T).
 trap_linked_by_a_callee(cyclic) :- link_below.
 trap_linked_after_a_choice(cyclic) :- link_later.
-trap_bare_variable_stored(cyclic) :- length(L, 1), L = [X], T =.. [f, a], findall(x, stored_bare(T, X), [_]).
+trap_bare_variable_stored(cyclic) :- length(L, 1), L = [X], T =.. [f, a], \+ \+ stored_bare(T, X).
 same_output_after_an_update(Rest) :- counted(count(0), [a, b], Rest).
 linked_below(T, X) :- link_into(T, X), fail.
 linked_below(T, T).
@@ -90,9 +90,9 @@ stored_bare(T, X) :- nb_setarg(1, T, X), fail.
 stored_bare(T, h(T)).
 counted(Count) --> [_], { arg(1, Count, Old), New is Old+1, nb_setarg(1, Count, New) }.
 % These have no argument that a caller could expose.
-link_below :- findall(x, linked_below(f(a), _), [_]).
-link_later :- findall(x, linked_later(f(a), _), [_]).
-link_an_output :- findall(x, linked(f(a), _), [_]).
+link_below :- \+ \+ linked_below(f(a), _).
+link_later :- \+ \+ linked_later(f(a), _).
+link_an_output :- \+ \+ linked(f(a), _).
 linked(T, X) :- nb_linkarg(1, T, g(X)), fail.
 linked(T, T).
 bind_stored :- b_getval(trap, f(p(X, X))).
