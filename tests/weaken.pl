@@ -74,6 +74,7 @@ rule(update_forgets_arguments, 'analysis/clause.rs', "true => updates::enter(", 
 rule(spared_is_isolated, 'analysis/updates.rs', "state.is_isolated(leaf) && ", "(state.is_isolated(leaf) || #) && ").
 rule(spared_by_callee, 'analysis/updates.rs', "!callee.spared.contains(leaf)", "@ && !#").
 rule(called_variables_exist, 'analysis/updates.rs', "self.build_all(&variables(self.arena, &[goal]), state);", "if !# { @ }").
+rule(waking_may_update, 'analysis/updates.rs', "state.doubt();", "if !# { @ }").
 rule(unknown_may_update, 'analysis/outside.rs', "self.traits.mutates |= self.solver.options.updates", "@ && !#").
 rule(cleanup_may_update, 'analysis/meta.rs', "!self.solver.options.updates", "@ || #").
 rule(waking_needs_flag, 'analysis/outside.rs', "self.effects.needs_flag |= is_exposed", "@ && !#").

@@ -144,14 +144,7 @@ impl Walk<'_> {
     pub fn is_dear_binding(&self, pattern: Term, other: Term, state: &mut State) -> bool {
         let cells = self.build_all(&[pattern, other], state);
         let leaves = state.leaves_of(&cells[..1]);
-        // A woken goal may have changed any part that is not an unbound variable.
-        let is_intact = !self.solver.options.updates
-            || (self
-                .build_all(&variables(self.arena, &[pattern]), state)
-                .iter())
-            .all(|&cell| state.is_free(cell));
-        is_intact
-            && !leaves.is_ground()
+        !leaves.is_ground()
             && leaves.linear
             && !state.may_share(&cells[..1], &cells[1..])
             && self.may_be_large(&variables(self.arena, &[other]), state)

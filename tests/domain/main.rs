@@ -65,6 +65,7 @@ properties! {
     expose: Expose,
     unknown_code_runs: Disturb,
     forget: Forget,
+    doubt: Doubt,
     project: Project,
     blur: Blur,
     anything: Anything,

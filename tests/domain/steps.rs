@@ -27,6 +27,7 @@ pub enum Step {
     Expose,
     Disturb,
     Forget,
+    Doubt,
     Project,
     Blur,
     Anything,
@@ -277,6 +278,15 @@ impl Runner {
                     .collect();
                 world.outside.extend(reached);
                 assert!(spared.iter().all(|&slot| world.state.is_isolated(slot)));
+            }
+            Doubt => {
+                world.state.doubt();
+                let exposed = world.pairs().into_iter().filter(|(cell, _)| {
+                    matches!(world.state.shape(*cell), Shape::Leaf(_))
+                        && world.state.is_exposed(&[*cell])
+                });
+                let reached: Vec<_> = exposed.map(|pair| pair.1).collect();
+                world.outside.extend(reached);
             }
             _ => {
                 self.depth = self.depth.checked_sub(1)?;

@@ -10,3 +10,6 @@ loop_to_tie(T) :- spin(s(s(s(0)))), T = f(p(W, f(W))).
 
 trap_unknown_goal_updates(cyclic) :- T =.. [f, a], unseen(update(T)), loop_to_tie(T).
 trap_cleanup_updates(cyclic) :- T =.. [f, a], call_cleanup(true, update(T)), loop_to_tie(T).
+
+tie_if_changed(V) :- T = f(a), V = T, ( T-Y = f(p(_, _))-f(X) ; true ), !, X = k(T, Y).
+trap_woken_goal_updates(cyclic) :- freeze(V, update(V)), \+ \+ tie_if_changed(V).
