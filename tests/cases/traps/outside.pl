@@ -90,9 +90,15 @@ stored_bare(T, X) :- nb_setarg(1, T, X), fail.
 stored_bare(T, h(T)).
 counted(Count) --> [_], { arg(1, Count, Old), New is Old+1, nb_setarg(1, Count, New) }.
 % These have no argument that a caller could expose.
-link_below :- \+ \+ linked_below(f(a), _).
-link_later :- \+ \+ linked_later(f(a), _).
-link_an_output :- \+ \+ linked(f(a), _).
+% Only a variable of the global stack can be linked for good.
+to_global_stack(X) :- holder(f(X)).
+holder(_).
+link_below :- \+ \+ link_below(f(a), _).
+link_below(T, X) :- to_global_stack(X), linked_below(T, X).
+link_later :- \+ \+ link_later(f(a), _).
+link_later(T, X) :- to_global_stack(X), linked_later(T, X).
+link_an_output :- \+ \+ link_an_output(f(a), _).
+link_an_output(T, X) :- to_global_stack(X), linked(T, X).
 linked(T, X) :- nb_linkarg(1, T, g(X)), fail.
 linked(T, T).
 bind_stored :- b_getval(trap, f(p(X, X))).
