@@ -75,6 +75,7 @@ rule(spared_is_isolated, 'analysis/updates.rs', "state.is_isolated(leaf) && ", "
 rule(spared_by_callee, 'analysis/updates.rs', "!callee.spared.contains(leaf)", "@ && !#").
 rule(called_variables_exist, 'analysis/updates.rs', "self.build_all(&variables(self.arena, &[goal]), state);", "if !# { @ }").
 rule(waking_may_update, 'analysis/updates.rs', "state.doubt();", "if !# { @ }").
+rule(extreme_of_nothing, 'analysis/meta.rs', "both_unbound || ", "both_unbound || state.is_free(cells[0]) && # || ").
 rule(unknown_may_update, 'analysis/outside.rs', "self.traits.mutates |= self.solver.options.updates", "@ && !#").
 rule(cleanup_may_update, 'analysis/meta.rs', "!self.solver.options.updates", "@ || #").
 rule(waking_needs_flag, 'analysis/outside.rs', "self.effects.needs_flag |= is_exposed", "@ && !#").
@@ -144,6 +145,7 @@ source_path(File, Path) :-
 
 %   The file whose tests should notice a rule. Most proofs from types serve only `check` and `export`.
 tests(Rule, Tests), sub_atom(Rule, 0, _, _, type_) => Tests = 'tests/fast/test_typed_proofs.pl'.
+tests(update_forgets_arguments, Tests) => Tests = 'tests/check/test_sites.pl'.
 tests(_, Tests) => Tests = 'tests/fast/test_traps.pl'.
 
 %!  weaken is semidet.

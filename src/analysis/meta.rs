@@ -109,10 +109,11 @@ impl Walk<'_> {
         };
         let (collector, template) = match self.arena.view(spec)? {
             ("count", []) | ("sum", [_]) => (Collector::All, self.arena.int(0)),
-            // Without a solution the expression itself is returned, unless it is unbound.
+            // Without a solution the expression is unified with the result, which must then be bound.
             ("max" | "min", &[value]) => {
-                let cell = self.build(value, DATA, state);
-                (state.is_free(cell) || state.is_ground(cell)).then_some(())?;
+                let cells = self.build_all(&[value, result], state);
+                let both_unbound = cells.iter().all(|&cell| state.is_free(cell));
+                (both_unbound || state.is_ground(cells[0])).then_some(())?;
                 (Collector::All, value)
             }
             // The result is given its outer form before the goal runs.

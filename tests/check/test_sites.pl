@@ -41,6 +41,11 @@ saved_form(Text, saved(Declared, [encoding(iso_latin_1)])) :-
 
 :- begin_tests(verdicts).
 
+test(an_update_outlives_its_clause) :-
+    summary(['p.pl'-"p(T, X) :- nb_setarg(1, T, g(Y, f(Y))), fail.\np(f(g(X, X)), _).\n"],
+            [entry(p(ground, fresh))], Summary),
+    assertion(memberchk(2-p/2-kept, Summary)).
+
 test(shape, Sites == [site(File:2, same/2, kept(may_share(['X'])))]) :-
     with_files(['p.pl'-"linear(_, _).\nsame(X, X).\n"],
                ( occur_check_sites(p, Sites, []), absolute_file_name('p.pl', File) )).

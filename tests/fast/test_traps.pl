@@ -13,6 +13,7 @@ program(domain).
 program(outside).
 program(asserted).
 program(updates).
+program(lasting).
 program(meta).
 program(builtins).
 program(types).
@@ -55,21 +56,25 @@ case(Prefix, Program, Name) :-
 outcome(Program, Role, Flag, Name, Outcome) :-
     load_copy(Program, plain, Plain),
     load_copy(Program, Role, Module),
-    forget_updates(Program),
+    expect_own_updates(Program),
     setup_call_cleanup(set_prolog_flag(occurs_check, Flag),
                        catch(findall(Answer, answer(Plain, Module:Name, Answer), Outcome),
                              error(Formal, _),
                              functor(Formal, Outcome, _)),
                        set_prolog_flag(occurs_check, false)).
 
-% One update in any file makes all proofs give up at an unknown goal, which would hide most traps.
-forget_updates(Program) :-
-    (   Program \== updates,
-        safe_unify_updates:expects_updates(_),
-        retractall(safe_unify_updates:expects_updates(_))
-    ->  safe_unify_changes:withdraw_proofs
-    ;   true
+% One update in any file makes all proofs more careful, which would hide most traps.
+expect_own_updates(Program) :-
+    findall(Kind, unseen_update(Program, Kind), Kinds),
+    (   findall(Kind, safe_unify_updates:expects_updates(Kind), Kinds)
+    ->  true
+    ;   retractall(safe_unify_updates:expects_updates(_)),
+        safe_unify_changes:withdraw_proofs,
+        maplist(safe_unify_updates:expect_updates, Kinds)
     ).
+
+unseen_update(updates, undone).
+unseen_update(lasting, lasting).
 
 answer(Plain, Module:Name, Answer) :-
     (   current_predicate(Plain:given/2)

@@ -121,10 +121,15 @@ end :-
 
 ending(Who, Flag, Run, Log, Ending) :-
     inference_limit(Who, Limit),
+    statistics(inferences, Start),
     catch(timed(call_with_inference_limit(\+ log_answers(Run, Flag, Log), Limit, Result)), Ball, true),
+    statistics(inferences, End),
     current_prolog_flag(occurs_check, After),
     set_prolog_flag(occurs_check, false),
     (   (   Result == inference_limit_exceeded
+        ;   % retract/1 loses the exception of a limit that strikes in a listener.
+            Who == oracle,
+            End-Start > Limit
         ;   atom(Ball),
             memberchk(Ball, [inference_limit_exceeded, time_limit_exceeded, too_large])
         )

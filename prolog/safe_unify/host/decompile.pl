@@ -37,7 +37,7 @@ compiled_clause(Module:Shown, Location-Rule) :-
     ignore(Rest = true),                % a body that was optimised away is shown as a variable
     \+ is_misread(Rest, Module:Shown, Reference),
     location(Reference, Location),
-    (   Rest \== true,
+    (   ( Rest \== true ; Matches == false, \+ clause_attribute(Reference, fact, true) ),
         Shown =.. [Name|Terms],
         move_back(Terms, Slots, Shown-Rest, Arguments, Rest, Body),
         Body \== Rest
@@ -176,7 +176,10 @@ move_back([Term|Terms], [_=Slot|Slots], Clause, [Argument|Arguments], Rest, Body
     move_back(Terms, Slots, Clause, Arguments, Rest, Others),
     (   nonvar(Term),
         var(Slot),
-        ( \+ unify_with_occurs_check(Slot, Clause) ; hides_moved(Term, Arguments, Slots, Others) )
+        (   \+ unify_with_occurs_check(Slot, Clause)
+        ;   hides_moved(Term, Arguments, Slots, Others)
+        ;   holds_later_argument(Term, Arguments, Slots)
+        )
     ->  Argument = Slot,
         Body = (Slot = Term, Others)
     ;   Argument = Term,
@@ -195,6 +198,15 @@ hides_moved(Term, Arguments, Slots, Body) :-
 
 has_own_slot([_|Arguments], [_=Slot|Slots], Variable) :-
     ( Slot == Variable -> true ; has_own_slot(Arguments, Slots, Variable) ).
+
+% Only a moved term names a later argument by its own slot, and it is unified with that argument first.
+holds_later_argument(Term, [Later|Terms], [_=Slot|Slots]) :-
+    (   var(Later),
+        Later == Slot,
+        \+ unify_with_occurs_check(Slot, Term)
+    ->  true
+    ;   holds_later_argument(Term, Terms, Slots)
+    ).
 
 rule(false, _, Head, Body, (Head :- Body)).
 rule(true, Reference, Head, Body, Rule) :-

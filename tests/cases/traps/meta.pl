@@ -86,3 +86,8 @@ same_bag_with_a_lambda(Bag) :- bagof(X, ( member(X, [1, 2]), call_with(same(X), 
 same_groups_in_order(X-Y-Bag) :- bagof(Z, member(t(Y, X, Z), [t(2, a, p), t(1, b, q)]), Bag).
 same_with_one_format(S) :- with_output_to(string(S), format("~w", [x])).
 trap_one_of_many_groups(Key) :- term_to_atom(Bagof, bagof), call(Bagof, N, ( between(1, 40, N), Key-Side = k(X, f(X))-N ), _), Side == 20, Key = k(Y, Y).
+greatest(List, Max) :- aggregate_all(max(X), member(X, List), Max).
+trap_no_solution_binds_the_expression(X) :- aggregate_all(max(X), member(X, []), f(X)).
+trap_no_solution_leaves_the_result_open(Y) :- greatest([], f(Y)), Y = g(Y).
+moved_before_later(_, A, B, C, C) :- A = f(C, B).
+same_clash_before_cycle(yes) :- \+ moved_before_later(_, f(a, f(A, _)), A, A, _).

@@ -9,7 +9,8 @@ spin(s(N)) :- same(_, _), same(_, _), same(_, _), spin(N).
 loop_to_tie(T) :- spin(s(s(s(0)))), T = f(p(W, f(W))).
 
 trap_unknown_goal_updates(cyclic) :- T =.. [f, a], unseen(update(T)), loop_to_tie(T).
-trap_cleanup_updates(cyclic) :- T =.. [f, a], call_cleanup(true, update(T)), loop_to_tie(T).
+trap_cleanup_updates(cyclic) :- cleanup_updates.
+cleanup_updates :- T =.. [f, a], call_cleanup(true, update(T)), loop_to_tie(T).
 
 tie_if_changed(V) :- T = f(a), V = T, ( T-Y = f(p(_, _))-f(X) ; true ), !, X = k(T, Y).
 trap_woken_goal_updates(cyclic) :- freeze(V, update(V)), \+ \+ tie_if_changed(V).
