@@ -176,28 +176,12 @@ move_back([Term|Terms], [_=Slot|Slots], Clause, [Argument|Arguments], Rest, Body
     move_back(Terms, Slots, Clause, Arguments, Rest, Others),
     (   nonvar(Term),
         var(Slot),
-        (   \+ unify_with_occurs_check(Slot, Clause)
-        ;   hides_moved(Term, Arguments, Slots, Others)
-        ;   holds_later_argument(Term, Arguments, Slots)
-        )
+        ( \+ unify_with_occurs_check(Slot, Clause) ; holds_later_argument(Term, Arguments, Slots) )
     ->  Argument = Slot,
         Body = (Slot = Term, Others)
     ;   Argument = Term,
         Body = Others
     ).
-
-% In the head, Term would keep the unification of a later argument from being moved.
-hides_moved(Term, Arguments, Slots, Body) :-
-    compound(Term),
-    Later =.. [later|Arguments],
-    moved_goals(Later, Body, Moved, _),
-    member(Goal, Moved),
-    moved_goal(Later, Goal, _, Argument, _),
-    \+ unify_with_occurs_check(Argument, Term),
-    has_own_slot(Arguments, Slots, Argument).
-
-has_own_slot([_|Arguments], [_=Slot|Slots], Variable) :-
-    ( Slot == Variable -> true ; has_own_slot(Arguments, Slots, Variable) ).
 
 % Only a moved term names a later argument by its own slot, and it is unified with that argument first.
 holds_later_argument(Term, [Later|Terms], [_=Slot|Slots]) :-
