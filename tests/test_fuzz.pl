@@ -92,14 +92,14 @@ test(a_program_that_does_not_load_is_set_aside_in_silence, Verdict == invalid) :
     case([(:- dynamic(atom/1)), p], p, Case),
     check_case(sound, Case, _, Verdict).
 
-test(the_flag_settles_only_output_that_it_gives_itself, Settled == [same]) :-
+test(the_flag_settles_only_what_it_gives_itself, Settled == [same]) :-
     case([(p :- write(a))], p, Case),
     Query = query(false, [], p),
     with_loaded(oracle, Case, Oracle, observe(oracle, Oracle, true, Query, trace(Answers, done, _, []))),
     findall(Name,
-            ( member(Name-Right-Output, [same-Answers-'a|', other-Answers-'b|', more_answers-[]-'a|']),
-              is_settled_by_flag(run(Case, Oracle, true, Query, trace(Right, done, 'c|', [])),
-                                 trace(Answers, done, Output, [])) ),
+            ( member(Name-Seen-Output, [same-Answers-'a|', other-Answers-'b|', fewer_answers-[]-'a|', cycle-[cyclic]-'a|']),
+              is_settled_by_flag(run(Case, Oracle, true, Query, trace(Answers, done, 'c|', [])),
+                                 trace(Seen, done, Output, [])) ),
             Settled).
 
 test(the_watchdog_notices_a_loop_and_a_deadlock,

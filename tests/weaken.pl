@@ -76,6 +76,8 @@ rule(spared_by_callee, 'analysis/updates.rs', "!callee.spared.contains(leaf)", "
 rule(called_variables_exist, 'analysis/updates.rs', "self.build_all(&variables(self.arena, &[goal]), state);", "if !# { @ }").
 rule(waking_may_update, 'analysis/updates.rs', "state.doubt();", "if !# { @ }").
 rule(extreme_of_nothing, 'analysis/meta.rs', "both_unbound || ", "both_unbound || state.is_free(cells[0]) && # || ").
+rule(list_has_a_tag, 'analysis/primitives.rs', "[cells[0], state.fresh()]", "[cells[0], if # { Cell::GROUND } else { state.fresh() }]").
+rule(flag_holds_a_term, 'analysis/primitives.rs', "if !is_constant_flag(name)", "@ && !#").
 rule(unknown_may_update, 'analysis/outside.rs', "self.traits.mutates |= self.solver.options.updates", "@ && !#").
 rule(cleanup_may_update, 'analysis/meta.rs', "!self.solver.options.updates", "@ || #").
 rule(waking_needs_flag, 'analysis/outside.rs', "self.effects.needs_flag |= is_exposed", "@ && !#").

@@ -1,6 +1,8 @@
 //! Built-ins that call no goal: those with letters, and those with a rule of their own.
 
-use super::arguments::{directives, implies_ground, numbers_all, only_read, only_write, Writing};
+use super::arguments::{
+    directives, implies_ground, is_constant_flag, numbers_all, only_read, only_write, Writing,
+};
 use super::calls::unify_outputs;
 use super::clause::{Flow, Walk, CLOSURE, DATA};
 use super::code::{Code, Finding};
@@ -278,9 +280,11 @@ impl Walk<'_> {
                 state.ground(&name);
                 return Some(self.checked(site, &[term, list], result, None, flow));
             }
+            // A list stands for a dict with a new tag.
             ("dict_pairs", &[dict, tag, pairs]) => {
                 let cells = self.build_all(&args, state);
-                let sides = [state.part(&cells[..1], true), state.part(&cells[1..], true)];
+                let left = [cells[0], state.fresh()];
+                let sides = [state.part(&left, false), state.part(&cells[1..], false)];
                 let result = state.unify(sides[0], sides[1]);
                 return Some(self.checked(site, &[dict, tag, pairs], result, None, flow));
             }
@@ -327,8 +331,14 @@ impl Walk<'_> {
                 self.atom(key, state)?;
                 return self.lettered(goal, "igp", true, module, flow);
             }
-            ("current_prolog_flag", &[name, _]) => {
-                (self.atom(name, state)? != "occurs_check").then_some(())?;
+            // A flag of the program can hold any term, with attributes too.
+            ("current_prolog_flag", &[name, value]) => {
+                let name = self.atom(name, state)?;
+                (name != "occurs_check").then_some(())?;
+                if !is_constant_flag(name) {
+                    let value = self.build(value, DATA, state);
+                    return state.is_ground(value).then(|| self.hooked(goal, module));
+                }
                 return self.lettered(goal, "gg", true, module, flow);
             }
             // An option can leave the variables that have attributes unbound.

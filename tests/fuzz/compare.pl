@@ -102,22 +102,23 @@ ends(trace(_, Ending, _, _), Ending).
 
 %!  is_settled_by_flag(+Run, +Seen) is semidet.
 %
-%   The order in which one unification binds its variables is the system's choice. It shows in the
-%   form of residual goals and in the order of woken ones, and there the contract is the flag. The
-%   flag has no say on bindings, nor on a program that the compiler gets wrong.
+%   The oracle is not the system in all: not in the order in which one unification binds its variables,
+%   nor in what an expansion makes of a goal. There the contract is the flag. It has no say on a cyclic
+%   term, nor on a program that the compiler gets wrong.
 
-is_settled_by_flag(run(Case, _, Flag, Query, Expected), Seen) :-
-    Expected = trace(Answers0, Ending0, _, Database0),
-    Seen = trace(Answers, Ending, _, Database),
-    maplist(same_bindings, Answers0, Answers),
-    Ending0-Database0 =@= Ending-Database,
+is_settled_by_flag(run(Case, _, Flag, Query, _), Seen) :-
     Case = case(_, Lower, Upper, _),
     \+ ( ( member(Clause, Lower) ; member(Clause, Upper) ), is_compiled_wrongly(Clause) ),
-    with_loaded(flag, Case, Plain, observe(subject_without_last_calls, Plain, Flag, Query, Flagged)),
-    \+ difference(Flagged, Seen, _).
-
-same_bindings(answer(Bindings0, _), answer(Bindings, _)) :-
-    Bindings0 =@= Bindings.
+    with_loaded(flag, Case, Plain,
+                ( garbage_collect, observe(subject_without_last_calls, Plain, Flag, Query, Flagged) )),
+    (   difference(Flagged, Seen, Kind)
+    ->  % A fault of the flag: subsumes_term/2 wakes goals before it checks.
+        Kind-Flagged =@= cyclic_in_oracle_too-Seen,
+        sub_term(Goal, Lower-Upper),
+        subsumes_term(subsumes_term(_, _), Goal),
+        !
+    ;   true
+    ).
 
 add(Index, Tally, Amount) :-
     arg(Index, Tally, Count0),

@@ -34,11 +34,15 @@ visit(Gate, Mode, Goal) :-
     prolog_current_choice(Before),
     call(Goal),
     prolog_current_choice(After),
-    set_prolog_flag(occurs_check, Mode),
     (   After == Before
-    ->  !
-    ;   (   core_answered(Gate)
-        ;   \+ expects_updates(lasting),
+    ->  set_prolog_flag(occurs_check, Mode),
+        !
+    ;   current_prolog_flag(occurs_check, Last),
+        set_prolog_flag(occurs_check, Mode),
+        (   core_answered(Gate)
+        ;   % A goal that has found the flag on relies on it in a redo too.
+            Last == false,
+            \+ expects_updates(lasting),
             core_resumes(Gate),
             set_prolog_flag(occurs_check, false),
             fail

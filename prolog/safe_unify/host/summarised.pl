@@ -72,6 +72,10 @@ has_hook_clause(undefined_variable, Module:Head) :-
 % That of library(plunit) counts too, as it looks for the frame of assertion/1.
 has_hook_clause(failed_assertion, Predicate) :-
     clause_from(program, Predicate).
+% The system reads its own resources by the scheme `res`.
+has_hook_clause(stream, Module:Head) :-
+    clause(Module:Head, _),
+    \+ arg(1, Head, res).
 has_hook_clause(type, Module:Head) :-
     clause_from(program, Module:Head),
     arg(1, Head, Type),
@@ -96,6 +100,7 @@ clause_from(Source, Predicate) :-
 %   A hook appears as a clause of Predicate, or before the qualified goal Observer is called, or else
 %   by loading a file.
 
+hook_predicate(stream, '$iri':iri_scheme_handler(_, _)).
 hook_predicate(type, error:has_type(_, _)).
 hook_predicate(undefined_variable, user:exception(_, _, _)).
 hook_predicate(failed_assertion, prolog:assertion_failed(_, _)).

@@ -107,3 +107,6 @@ same_flag(Value) :- current_prolog_flag(occurs_check, Value).
 same_other_flag(Value) :- current_prolog_flag(bounded, Value).
 same_format(S) :- with_output_to(string(S), format("~~p")).
 same_constrained_cycle(X) :- X #> 0, catch(X = f(X), error(Error, _), true), var(Error).
+trap_tag_of_a_list(Tag) :- dict_pairs([a=1], Tag, _), Tag = f(Tag).
+trap_flag_holds_a_term(A) :- current_prolog_flag(trap_term, Value), Value = f(A, g(A)).
+:- create_prolog_flag(trap_term, f(a), [type(term)]), set_prolog_flag(trap_term, f(X, X)).
