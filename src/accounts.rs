@@ -23,7 +23,7 @@ const FIRST_TESTS: Duration = Duration::from_micros(200);
 const WON_CALLS: [u32; 2] = [512, 8192];
 /// Tests earn this part of a timed call. All gates together earn this part of all time.
 const SHARE_OF_CALL: u32 = 3;
-const SHARE_OF_TIME: u32 = 64;
+const SHARE_OF_TIME: u32 = 128;
 /// A call is long if it takes this many times the cost of its gate. Its trial is won at once.
 const LONG: u32 = 32;
 /// A trial ends after so many calls of the plain way.

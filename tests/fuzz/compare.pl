@@ -11,6 +11,8 @@
 :- use_module(settings).
 :- use_module(sources).
 
+:- meta_predicate with_steady_handlers(+, 0).
+
 sampling(8).                            % one query in so many is asked whether it needs a check
 
 %!  check_case(+Subject, +Case, -Tally, -Verdict) is det.
@@ -26,7 +28,8 @@ check_case(Subject, Case, Tally, Verdict) :-
     with_loaded(oracle, Case, Oracle,
                 (   Oracle = loaded(_, _, _, [])
                 ->  with_loaded(Subject, Case, Tested,
-                                with_watchdog(verdict(Subject, Case, Oracle, Tested, Tally, Verdict)))
+                                with_steady_handlers(Case,
+                                    with_watchdog(verdict(Subject, Case, Oracle, Tested, Tally, Verdict))))
                 ;   Verdict = invalid
                 )).
 
@@ -110,14 +113,26 @@ is_settled_by_flag(run(Case, _, Flag, Query, _), Seen) :-
     Case = case(_, Lower, Upper, _),
     \+ ( ( member(Clause, Lower) ; member(Clause, Upper) ), is_compiled_wrongly(Clause) ),
     with_loaded(flag, Case, Plain,
-                ( garbage_collect, observe(subject_without_last_calls, Plain, Flag, Query, Flagged) )),
+                observe(subject_without_last_calls, Plain, Flag, Query, Flagged)),
     (   difference(Flagged, Seen, Kind)
-    ->  % A fault of the flag: subsumes_term/2 wakes goals before it checks.
+    ->  % The contract lists these faults of the flag.
         Kind-Flagged =@= cyclic_in_oracle_too-Seen,
-        sub_term(Goal, Lower-Upper),
-        subsumes_term(subsumes_term(_, _), Goal),
-        !
+        mentions(Case, [subsumes_term, shift])
     ;   true
+    ).
+
+mentions(case(_, Lower, Upper, _), Names) :-
+    sub_term(Goal, Lower-Upper),
+    compound(Goal),
+    compound_name_arity(Goal, Name, _),
+    memberchk(Name, Names),
+    !.
+
+% The collector undoes bindings that only a cleanup handler can see, and runs when it will.
+with_steady_handlers(Case, Goal) :-
+    (   mentions(Case, [call_cleanup, setup_call_cleanup, setup_call_catcher_cleanup])
+    ->  setup_call_cleanup(set_prolog_flag(gc, false), Goal, set_prolog_flag(gc, true))
+    ;   call(Goal)
     ).
 
 add(Index, Tally, Amount) :-

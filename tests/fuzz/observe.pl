@@ -111,7 +111,8 @@ make_room :-
     (   Size - Used > 4_000_000
     ->  true
     ;   set_prolog_stack(global, min_free(1_500_000)),
-        garbage_collect
+        current_prolog_flag(gc, Collects),
+        setup_call_cleanup(set_prolog_flag(gc, true), garbage_collect, set_prolog_flag(gc, Collects))
     ).
 
 end :-

@@ -40,10 +40,10 @@ visit(Gate, Mode, Goal) :-
     ;   current_prolog_flag(occurs_check, Last),
         set_prolog_flag(occurs_check, Mode),
         (   core_answered(Gate)
-        ;   % A goal that has found the flag on relies on it in a redo too.
+        ;   core_resumes(Gate),
+            % A goal that has found the flag on relies on it in a redo too.
             Last == false,
             \+ expects_updates(lasting),
-            core_resumes(Gate),
             set_prolog_flag(occurs_check, false),
             fail
         )
