@@ -103,6 +103,15 @@ pub fn directives(format: &str) -> Writing {
     most
 }
 
+/// Whether the system gives a flag only constants as values.
+pub fn is_constant_flag(name: &str) -> bool {
+    "bounded max_integer min_integer max_tagged_integer min_tagged_integer integer_rounding_function \
+     double_quotes back_quotes unknown iso debug optimise prefer_rationals dialect version unix \
+     windows apple threads cpu_count encoding stack_limit table_space verbose autoload xref"
+        .split_whitespace()
+        .any(|known| known == name)
+}
+
 #[cfg(test)]
 mod tests {
     use super::{directives, Writing};
@@ -118,13 +127,4 @@ mod tests {
         assert_eq!(directives("~p~w"), Writing::Portrays);
         assert_eq!(directives("~W~p"), Writing::HasOptions);
     }
-}
-
-/// Whether the system gives a flag only constants as values.
-pub fn is_constant_flag(name: &str) -> bool {
-    "bounded max_integer min_integer max_tagged_integer min_tagged_integer integer_rounding_function \
-     double_quotes back_quotes unknown iso debug optimise prefer_rationals dialect version unix \
-     windows apple threads cpu_count encoding stack_limit table_space verbose autoload xref"
-        .split_whitespace()
-        .any(|known| known == name)
 }
