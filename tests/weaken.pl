@@ -77,6 +77,7 @@ rule(called_variables_exist, 'analysis/updates.rs', "self.build_all(&variables(s
 rule(waking_may_update, 'analysis/updates.rs', "state.doubt();", "if !# { @ }").
 rule(extreme_of_nothing, 'analysis/meta.rs', "both_unbound || ", "both_unbound || state.is_free(cells[0]) && # || ").
 rule(list_has_a_tag, 'analysis/primitives.rs', "[cells[0], state.fresh()]", "[cells[0], if # { Cell::GROUND } else { state.fresh() }]").
+rule(list_has_a_tag, 'analysis/primitives.rs', "state.part(&cells[1..], false)];", "state.part(&cells[1..], #)];").
 rule(flag_holds_a_term, 'analysis/primitives.rs', "if !is_constant_flag(name)", "@ && !#").
 rule(unknown_may_update, 'analysis/outside.rs', "self.traits.mutates |= self.solver.options.updates", "@ && !#").
 rule(cleanup_may_update, 'analysis/meta.rs', "!self.solver.options.updates", "@ || #").
