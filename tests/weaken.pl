@@ -78,6 +78,9 @@ rule(waking_may_update, 'analysis/updates.rs', "state.doubt();", "if !# { @ }").
 rule(extreme_of_nothing, 'analysis/meta.rs', "both_unbound || ", "both_unbound || state.is_free(cells[0]) && # || ").
 rule(list_has_a_tag, 'analysis/primitives.rs', "[cells[0], state.fresh()]", "[cells[0], if # { Cell::GROUND } else { state.fresh() }]").
 rule(list_has_a_tag, 'analysis/primitives.rs', "state.part(&cells[1..], false)];", "state.part(&cells[1..], #)];").
+rule(redo_keeps_flag, 'fast/switches.pl', "Last == false", "( # -> true ; @ )").
+rule(shift_ends_proofs, 'fast/gates.pl', "->  may_cross_unknown_goals", "->  ( # -> true ; may_cross_unknown_goals )").
+rule(hooks_are_absent, 'fast/describe.pl', "assume_no_hook(Kind)", "( # -> true ; @ )").
 rule(flag_holds_a_term, 'analysis/primitives.rs', "if !is_constant_flag(name)", "@ && !#").
 rule(unknown_may_update, 'analysis/outside.rs', "self.traits.mutates |= self.solver.options.updates", "@ && !#").
 rule(cleanup_may_update, 'analysis/meta.rs', "!self.solver.options.updates", "@ || #").
@@ -149,6 +152,8 @@ source_path(File, Path) :-
 %   The file whose tests should notice a rule. Most proofs from types serve only `check` and `export`.
 tests(Rule, Tests), sub_atom(Rule, 0, _, _, type_) => Tests = 'tests/fast/test_typed_proofs.pl'.
 tests(update_forgets_arguments, Tests) => Tests = 'tests/check/test_sites.pl'.
+tests(Rule, Tests), memberchk(Rule, [redo_keeps_flag, shift_ends_proofs, hooks_are_absent]) =>
+    Tests = 'tests/guard/test_faults.pl'.
 tests(_, Tests) => Tests = 'tests/fast/test_traps.pl'.
 
 %!  weaken is semidet.
