@@ -68,20 +68,20 @@ rule(callee_exposes, 'domain/returning.rs', "if self.any_exposed(&result.set)", 
 rule(unknown_exposes, 'analysis/outside.rs', "state.expose(cells);", "if !# { @ }").
 rule(unknown_needs_flag, 'analysis/outside.rs', "self.effects.needs_flag = true;", "if !# { @ }").
 rule(update_forgets, 'analysis/updates.rs', "state.forget(self.spared.below(self.first_slot));", "if !# { @ }").
-rule(unused_once, 'analysis/kept.rs', "occurrences(self.arena, arg, &[left, right]) == 1", "(@ || #)").
-rule(unused_before, 'analysis/kept.rs', "(state.slots.get(self.slot(number))).is_none_or(Option::is_none)", "(@ || #)").
+rule(unused_once, 'analysis/equations.rs', "occurrences(self.arena, arg, &[left, right]) == 1", "(@ || #)").
+rule(unused_before, 'analysis/clause.rs', "state.slots.get(self.slot(number)).is_none_or(Option::is_none)", "(@ || #)").
 rule(update_forgets_arguments, 'analysis/clause.rs', "true => updates::enter(", "true if # => variant.spared, @").
 rule(spared_is_isolated, 'analysis/updates.rs', "state.is_isolated(leaf) && ", "(state.is_isolated(leaf) || #) && ").
 rule(spared_by_callee, 'analysis/updates.rs', "!callee.spared.contains(leaf)", "@ && !#").
 rule(called_variables_exist, 'analysis/updates.rs', "self.build_all(&variables(self.arena, &[goal]), state);", "if !# { @ }").
 rule(waking_may_update, 'analysis/updates.rs', "state.doubt();", "if !# { @ }").
 rule(extreme_of_nothing, 'analysis/meta.rs', "both_unbound || ", "both_unbound || state.is_free(cells[0]) && # || ").
-rule(list_has_a_tag, 'analysis/primitives.rs', "[cells[0], state.fresh()]", "[cells[0], if # { Cell::GROUND } else { state.fresh() }]").
-rule(list_has_a_tag, 'analysis/primitives.rs', "state.part(&cells[1..], false)];", "state.part(&cells[1..], #)];").
+rule(list_has_a_tag, 'analysis/special.rs', "[cells[0], state.fresh()]", "[cells[0], if # { crate::domain::Cell::GROUND } else { state.fresh() }]").
+rule(list_has_a_tag, 'analysis/special.rs', "state.part(&cells[1..], false)];", "state.part(&cells[1..], #)];").
 rule(redo_keeps_flag, 'fast/switches.pl', "Last == false", "( # -> true ; @ )").
 rule(shift_ends_proofs, 'fast/gates.pl', "->  may_cross_unknown_goals", "->  ( # -> true ; may_cross_unknown_goals )").
 rule(hooks_are_absent, 'fast/describe.pl', "assume_no_hook(Kind)", "( # -> true ; @ )").
-rule(flag_holds_a_term, 'analysis/primitives.rs', "if !is_constant_flag(name)", "@ && !#").
+rule(flag_holds_a_term, 'analysis/special.rs', "if !is_constant_flag(name)", "@ && !#").
 rule(unknown_may_update, 'analysis/outside.rs', "self.traits.mutates |= self.solver.options.updates", "@ && !#").
 rule(cleanup_may_update, 'analysis/meta.rs', "!self.solver.options.updates", "@ || #").
 rule(waking_needs_flag, 'analysis/outside.rs', "self.effects.needs_flag |= is_exposed", "@ && !#").
@@ -108,10 +108,10 @@ rule(new_fact_repeats, 'fast/assumptions.pl', "is_linear(Fact)", "( # ; @ )").
 rule(new_rule_breaks, 'fast/assumptions.pl', "Least = stable", "\\+ #, @").
 rule(clause_head_linear, 'host/unchecked_builtins.pl', "Kind == linear", "( # ; @ )").
 rule(clause_head_learnt, 'host/unchecked_builtins.pl', "safe_unify_foreign:core_is_linear(Head)", "( # ; @ )").
-rule(clause_body_new, 'analysis/primitives.rs', "usize::from(is_new)", "usize::from(is_new || #)").
-rule(fetched_is_new, 'analysis/primitives.rs', "if !is_new", "@ && !#").
-rule(stored_is_exposed, 'analysis/primitives.rs', "if !state.leaves_of(&cells).is_ground() {\n                    self.note", "if # {} else @").
-rule(explicit_check_stays, 'analysis/primitives.rs', "if result.proof.is_none()", "@ && !#").
+rule(clause_body_new, 'analysis/special.rs', "usize::from(is_new)", "usize::from(is_new || #)").
+rule(fetched_is_new, 'analysis/summarised.rs', "if !is_new", "@ && !#").
+rule(stored_is_exposed, 'analysis/summarised.rs', "if !state.leaves_of(&cells).is_ground() {\n                    self.note", "if # {} else @").
+rule(explicit_check_stays, 'analysis/equations.rs', "if result.proof.is_none()", "@ && !#").
 rule(head_needs_flag, 'analysis/clause.rs', "needs_flag: state.has_exposed()", "@ && !#").
 rule(head_check_late, 'analysis/clause.rs', "opened.kept && flag_only", "@ && !#").
 rule(copy_has_attributes, 'analysis/meta.rs', "if inside.is_exposed(&cells)", "@ && !#").
@@ -123,8 +123,8 @@ rule(witness_is_open, 'analysis/meta.rs', "letter == 'g'", "@ || letter == '_' &
 rule(witness_as_written, 'analysis/meta.rs', "Some(self.meta(general, key.module, vec![(1, code)]))",
      "if # { Some(self.meta(general, key.module, vec![(0, code.clone()), (1, code)])) } else { @ }").
 rule(time_needs_flag, 'analysis/meta.rs', "self.meet_outside(&[], flow.as_mut()?);", "if !# { @ }").
-rule(numbering_skips, 'analysis/primitives.rs', "numbers_all(self.arena, args[3])", "@ || #").
-rule(numbering_binds, 'analysis/primitives.rs', "state.instantiate(&[cell]);\n                let letters", "if !# { state.instantiate(&[cell]); } let letters").
+rule(numbering_skips, 'analysis/special.rs', "numbers_all(self.arena, args[3])", "@ || #").
+rule(numbering_binds, 'analysis/special.rs', "state.instantiate(&[cell]);\n                let letters", "if !# { state.instantiate(&[cell]); } let letters").
 rule(bagof_needs_proof, 'analysis/meta.rs', "unified.proof?;", "if !# { @ }").
 rule(catcher_apart, 'analysis/meta.rs', "state.may_share(&[pattern], &mentioned)", "@ && !#").
 rule(catcher_linear, 'analysis/meta.rs', "!state.leaves_of(&[pattern]).linear", "@ && !#").

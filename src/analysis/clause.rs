@@ -112,6 +112,12 @@ impl<'a> Walk<'a> {
         self.clause.first_variable + (slot - self.first_slot) as u32
     }
 
+    /// Whether a term is a variable that no goal has used so far. Building a term uses its variables.
+    pub fn is_unused(&self, term: Term, state: &State) -> bool {
+        matches!(self.arena.node(term), Node::Var(number)
+            if state.slots.get(self.slot(number)).is_none_or(Option::is_none))
+    }
+
     /// A variable that the clause does not have yet, standing for `cell` if one is given.
     pub fn new_variable(&mut self, cell: Option<Cell>, state: &mut State) -> Term {
         if let Some(cell) = cell {

@@ -3,7 +3,7 @@
 use super::clause::{variables, Flow, Walk, DATA};
 use super::code::{Code, Finding};
 use super::program::{qualify, Key};
-use super::summaries::{calls_goals, Summary};
+use super::summaries::Summary;
 use crate::domain::{Cell, Shape, State};
 use crate::term::{Symbol, Term};
 
@@ -74,7 +74,7 @@ impl Walk<'_> {
         flow: &mut Flow,
     ) -> Option<Code> {
         let (name, args) = (self.arena.name(key.name)?, self.args(goal));
-        let is_meta = calls_goals(name, summary);
+        let is_meta = summary.calls_goals();
         if is_meta {
             self.keep_variables(goal, flow);
         }
@@ -84,7 +84,7 @@ impl Walk<'_> {
             "assert" | "asserta" | "assertz" | "retract" | "retractall" | "erase"
         );
         let rule = |walk: &mut Self, flow: &mut Flow| match summary {
-            Summary::Special if is_meta => walk.special_meta(goal, key, module, flow),
+            Summary::Meta => walk.special_meta(goal, key, module, flow),
             Summary::Special => walk.special(goal, key, module, flow),
             _ => walk.summarised(goal, summary, module, flow),
         };

@@ -51,8 +51,17 @@ pub enum Summary {
     /// It posts finite-domain constraints. These bind variables to integers and to each other
     /// only, and their own data holds no cycle that passes through a binding.
     Constrains,
-    /// It has a rule of its own in `primitives.rs` or `meta.rs`.
+    /// It has a rule of its own in `special.rs`.
     Special,
+    /// It calls goals, and has a rule of its own in `meta.rs`.
+    Meta,
+}
+
+impl Summary {
+    /// Whether the predicate runs goals that the analysis follows.
+    pub fn calls_goals(self) -> bool {
+        self == Meta || matches!(self, Acting(letters) if letters.contains('0'))
+    }
 }
 
 use Summary::*;
@@ -125,23 +134,24 @@ const TABLE: &[(&str, Summary, &str)] = &[
         nb_link_dict/3 nb_linkval/2 shift_for_copy/1"),
     ("system", Special, r"=/2 \=/2 ==/2 unify_with_occurs_check/2 var/1 ground/1 =../2 \
         compound_name_arguments/3 copy_term/2 copy_term_nat/2 duplicate_term/2 memberchk/2 \
-        retractall/1 clause/2 format/1 format/2 format/3 ignore/1 not/1 forall/2 findall/3 findall/4 bagof/3 \
-        setof/3 catch/3 catch_with_backtrace/3 setup_call_cleanup/3 call_cleanup/2 phrase/2 \
-        phrase/3 call_dcg/3 with_output_to/2 apply/2 current_prolog_flag/2 read_term/2 \
+        retractall/1 clause/2 format/1 format/2 format/3 current_prolog_flag/2 read_term/2 \
         read_term/3 dict_pairs/3 ./3 :</2 >:</2 term_variables/3 write_term/2 write_term/3 \
-        nb_setval/2 halt/0 halt/1 findnsols/4 findnsols/5 numbervars/4 read_term_from_atom/3"),
+        nb_setval/2 halt/0 halt/1 numbervars/4 read_term_from_atom/3"),
+    ("system", Meta, "ignore/1 not/1 forall/2 findall/3 findall/4 findnsols/4 findnsols/5 bagof/3 \
+        setof/3 catch/3 catch_with_backtrace/3 setup_call_cleanup/3 call_cleanup/2 phrase/2 \
+        phrase/3 call_dcg/3 with_output_to/2 apply/2"),
     ("error", Never, "type_error/2 domain_error/2 existence_error/2 existence_error/3 \
         permission_error/3 instantiation_error/1 uninstantiation_error/1 resource_error/1 \
         representation_error/1 syntax_error/1"),
     ("error", Special, "must_be/2 is_of_type/2"),
-    ("aggregate", Special, "aggregate_all/3"),
-    ("yall", Special, ">>/2 >>/3 >>/4 >>/5 >>/6 >>/7 >>/8 >>/9 \
+    ("aggregate", Meta, "aggregate_all/3"),
+    ("yall", Meta, ">>/2 >>/3 >>/4 >>/5 >>/6 >>/7 >>/8 >>/9 \
         //2 //3 //4 //5 //6 //7 //8 //9"),
     ("solution_sequences", Acting("g0"), "limit offset"),
     ("solution_sequences", Acting("0g"), "call_nth"),
     ("solution_sequences", Acting("_0"), "distinct"),
-    ("solution_sequences", Special, "distinct/1"),
-    ("prolog_statistics", Special, "time/1"),
+    ("solution_sequences", Meta, "distinct/1"),
+    ("prolog_statistics", Meta, "time/1"),
     ("time", Acting("g0"), "call_with_time_limit"),
     ("random", Pure(""), "maybe"),
     ("random", Pure("g"), "random maybe"),
@@ -162,7 +172,7 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("edinburgh", Pure("g_"), "display"),
     ("prolog_debug", Acting("a"), "debugging"),
     ("prolog_debug", Reports, "debug/3"),
-    ("prolog_debug", Special, "assertion/1"),
+    ("prolog_debug", Meta, "assertion/1"),
     ("ansi_term", Reports, "ansi_format/3"),
     ("prolog_pretty_print", Reports, "print_term/2"),
     ("prolog_listing", Reports, "portray_clause/3"),
@@ -225,9 +235,9 @@ pub fn goal_arguments(name: &str, arity: usize) -> &'static [usize] {
 pub fn called_argument(name: &str, summary: Summary) -> Option<usize> {
     match (summary, name) {
         (Acting(letters), _) => letters.find('0'),
-        (Special, "time" | "distinct") => Some(0),
-        (Special, "aggregate_all" | "with_output_to") => Some(1),
-        (Special, "findnsols") => Some(2),
+        (Meta, "time" | "distinct") => Some(0),
+        (Meta, "aggregate_all" | "with_output_to") => Some(1),
+        (Meta, "findnsols") => Some(2),
         _ => None,
     }
 }
@@ -241,17 +251,4 @@ pub fn is_control(name: &str, arity: usize) -> bool {
             | ("!" | "true" | "$", 0)
             | ("call", 1..)
     )
-}
-
-/// Whether a predicate with this summary runs goals that the analysis follows.
-pub fn calls_goals(name: &str, summary: Summary) -> bool {
-    const SPECIAL: &str =
-        "not ignore forall with_output_to findall aggregate_all bagof setof catch \
-        catch_with_backtrace setup_call_cleanup call_cleanup phrase call_dcg apply >> / assertion \
-        findnsols distinct time";
-    match summary {
-        Acting(letters) => letters.contains('0'),
-        Special => SPECIAL.split_whitespace().any(|other| other == name),
-        _ => false,
-    }
 }

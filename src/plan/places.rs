@@ -2,9 +2,7 @@
 
 use crate::analysis::opening::occurrences;
 use crate::analysis::program::{qualified, Clause, Definition, Key, Program};
-use crate::analysis::summaries::{
-    called_argument, calls_goals, goal_arguments, is_control, Summary,
-};
+use crate::analysis::summaries::{called_argument, goal_arguments, is_control, Summary};
 use crate::analysis::variables;
 use crate::term::{Arena, Symbol, Term};
 use rustc_hash::FxHashSet;
@@ -81,7 +79,7 @@ fn place(
         key => program.resolve(key?).1,
     };
     // Under the flag, it may call whatever it names.
-    let runs_goals = matches!(definition, Definition::Builtin(summary) if calls_goals(name, summary))
+    let runs_goals = matches!(definition, Definition::Builtin(summary) if summary.calls_goals())
         && goal_arguments(name, arity).is_empty();
     let caller = runs_goals.then_some(goal);
     let (is_site, callee, unknown) = match definition {
@@ -94,7 +92,7 @@ fn place(
             None,
             caller,
         ),
-        Definition::Builtin(Summary::Special) => {
+        Definition::Builtin(Summary::Special | Summary::Meta) => {
             let is_site = !WITHOUT_UNIFICATION
                 .split_whitespace()
                 .any(|other| other == name);

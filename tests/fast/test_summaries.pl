@@ -336,6 +336,9 @@ is_trusted(Module:Head) :-
     functor(Head, Name, Arity),
     describe_loaded(Home:Name/Arity, builtin).
 
+has_own_rule(special).
+has_own_rule(meta).
+
 :- begin_tests(summaries).
 
 test(exists, forall(summary(Predicate, _))) :-
@@ -346,13 +349,13 @@ test(listed_once, Repeated == []) :-
     msort(All, Sorted),
     findall(Indicator, nextto(Indicator, Indicator, Sorted), Repeated).
 
-test(effect, [ forall(( summary(Predicate, Kind), Kind \== special, \+ claims_nothing(Kind) )),
+test(effect, [ forall(( summary(Predicate, Kind), \+ has_own_rule(Kind), \+ claims_nothing(Kind) )),
                Outside == []
              ]) :-
     verdicts(Predicate, Kind, Within, Outside),
     assertion(Within > 0).
 
-test(own_rule, forall(( summary(_:Head, special), \+ functor(Head, halt, _) ))) :-
+test(own_rule, forall(( summary(_:Head, Kind), has_own_rule(Kind), \+ functor(Head, halt, _) ))) :-
     is_trapped(Head).
 
 test(libraries_bring_no_hook, Found == []) :-
