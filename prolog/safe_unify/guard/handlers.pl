@@ -1,11 +1,13 @@
 :- module(safe_unify_handlers,
           [ watch_handlers/0,
+            watch_monotonic_tables/0,
             note_handler/1              % +Goal
           ]).
 :- set_module(base(system)).
 :- use_module('../host/libraries').
 :- use_module('../host/lists').
 :- use_module('../host/predicates').
+:- use_module('../host/tables').
 :- use_module('../host/wrappers').
 :- use_module(delays, []).
 :- use_module(entries).
@@ -44,6 +46,14 @@ sets_up(time:alarm_at(_, Handler, _, _), Handler).
 
 listens(prolog_listen(_, Handler), Handler).
 listens(prolog_listen(_, Handler, _), Handler).
+
+%!  watch_monotonic_tables is det.
+%
+%   An assert runs the rest of each clause of a monotonic table that has read its predicate, and first
+%   unifies the new fact with that clause's goal. So such a table is a handler, in either scope.
+
+watch_monotonic_tables :-
+    mark_continuations(monotonic, safe_unify_entries:stop_fast_code).
 
 %!  note_handler(+Goal) is det.
 %

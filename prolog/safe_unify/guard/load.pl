@@ -10,7 +10,6 @@
 :- use_module('../host/lists').
 :- use_module('../host/loader').
 :- use_module('../host/predicates').
-:- use_module('../host/tables').
 :- use_module('../host/thread_locals').
 :- use_module('../host/unchecked_builtins').
 :- use_module('../host/wrappers').
@@ -219,6 +218,7 @@ watch_loads :-
                    watch_definitions,
                    check_built_ins,
                    guard_depth_limits,
+                   watch_monotonic_tables,
                    assertz(is_watching_loads),
                    forall(after_load, true),
                    forall(core_problem(Problem), print_message(informational, safe_unify(no_core(Problem))))
@@ -244,8 +244,7 @@ prepare_scope(File) :-
         sound_source(File, Options),
         ( memberchk(scope(file), Options), \+ is_scope_deferred(File) ; memberchk(on_cycle(warn), Options) )
     ->  assertz(has_guard),
-        guard_delayed_goals,
-        mark_continuations(monotonic)
+        guard_delayed_goals
     ;   true
     ),
     (   \+ has_global_scope,

@@ -53,7 +53,7 @@ within(Inner, Outer, Goal) :-
     !,
     (   has_crossed_reset
     ->  true
-    ;   sig_atomic(with_mutex(safe_unify_runtime, mark_continuations(suspended))),
+    ;   sig_atomic(with_mutex(safe_unify_runtime, mark_continuations(suspended, true))),
         assertz(has_crossed_reset)
     ),
     switched(Inner, Outer, reset(Goal, Ball, Rest)),

@@ -3,7 +3,7 @@
             aggregates_answers/1,       % ?Name
             has_sound_worker/1,         % +Predicate
             unwrap_worker/1,            % +Predicate
-            mark_continuations/1        % +Kind
+            mark_continuations/2        % +Kind, +Observer
           ]).
 :- set_module(base(system)).
 :- use_module(predicates).
@@ -90,17 +90,20 @@ replace_worker(Old, OldWorker, Worker, Start) =>
     Old =.. [Name, Closure, Variant, OldWorker|Rest],
     Start =.. [Name, Closure, Variant, Worker|Rest].
 
-%!  mark_continuations(+Kind) is det.
+%!  mark_continuations(+Kind, +Observer) is det.
 %
 %   From now on, a continuation that tabling stores with the flag on is resumed with that flag. Kind
 %   is `suspended` for those that wait for a table, or `monotonic` for those that wait for an assert.
+%   The qualified goal Observer runs before each is stored.
 
-mark_continuations(Kind) :-
+mark_continuations(Kind, Observer) :-
     forall(stores(Kind, Head),
            wrap_built_in(Head, Wrapped,
-                         (   current_prolog_flag(occurs_check, false)
-                         ->  Wrapped
-                         ;   safe_unify_tables:store_marked(Wrapped)
+                         (   Observer,
+                             (   current_prolog_flag(occurs_check, false)
+                             ->  Wrapped
+                             ;   safe_unify_tables:store_marked(Wrapped)
+                             )
                          ))).
 
 stores(suspended, '$tbl_wkl_add_suspension'(_, _)).
