@@ -52,7 +52,7 @@ watched_definition(entry, For, Predicate, _, Definition) =>
         Definition = goal(Body)
     ;   is_fact_table(Predicate),
         has_linear_facts(Predicate)
-    ->  as_written_call(Predicate, Body),
+    ->  unwatched_call(Predicate, Body),
         Definition = goal(Body)
     ;   copyable_clauses(Predicate, Clauses),
         (   choice(For, Predicate, Clauses, Choice)
@@ -70,12 +70,12 @@ has_linear_facts(Predicate) :-
     general_predicate(Predicate, General),
     without_iso(forall(candidate_clause(General, Fact, _, _), ( ground(Fact) ; is_known_linear(Fact) ))).
 
-as_written_call(Predicate, Call) :-
+% The wrapper of a thread-local predicate may go at any time.
+unwatched_call(Predicate, Call) :-
     Predicate = Module:_,
     (   attribute(Predicate, (thread_local), 1)
     ->  Call = Predicate
-    ;   as_written_goal(Predicate, Module, Goal),
-        ( Goal == Predicate -> Call = Goal ; Call = call(Goal) )
+    ;   as_written_call(Predicate, Module, Call)
     ).
 
 % Without its module, a goal keeps the context of a transparent caller.
@@ -278,7 +278,7 @@ dynamic_entry(For, Predicate, Body) :-
     general_predicate(Predicate, General),
     attribute_goal(General, number_of_rules, 0, OnlyFacts),
     linearity_test(Head, Linear),
-    as_written_call(Predicate, AsWritten),
+    unwatched_call(Predicate, AsWritten),
     head_indicator(Predicate, Indicator),
     ( For == own -> new_site(Indicator, none, head, Site) ; Site = For ),
     format(atom(Key), 'safe_unify ~k', [Indicator]),

@@ -7,17 +7,15 @@
             planning/2                  % :Goal, -Outcome
           ]).
 :- set_module(base(system)).
-:- use_module('../host/bags').
 :- use_module('../host/foreign').
 :- use_module('../host/transactions').
 :- use_module('../host/wrappers').
 :- use_module('../guard/changes').
-:- use_module('../guard/entries').
 :- use_module('../guard/updates').
 :- use_module(assumptions).
 :- use_module(describe).
+:- use_module(grouping).
 :- use_module(planner).
-:- use_module(switches).
 
 /** <module> The analysis that all threads share
 
@@ -89,31 +87,6 @@ current_session(settings(Mode, Purpose, _), Session) :-
         assertz(session(Session, Mode, Purpose))
     ).
 
-% Most calls of setof/3 that matter are in goals that a program builds, so no version would reach them.
-speed_up_grouping :-
-    (   wants_fast_grouping
-    ->  core_new_gate(Gate),
-        wrap_grouping(Wrapped,
-                      (   current_prolog_flag(occurs_check, Mode),
-                          Mode \== false,
-                          safe_unify_foreign:core_ready(Mode),
-                          current_prolog_flag(debug, false)
-                      ->  safe_unify_switches:unchecked(Gate, Mode, Wrapped)
-                      ;   Wrapped
-                      ))
-    ;   true
-    ).
-
-wants_fast_grouping :-
-    wants_fast_code,
-    \+ has_met_depth_limit.
-
-end_fast_grouping :-
-    (   wants_fast_grouping
-    ->  true
-    ;   unwrap_grouping
-    ).
-
 session_settings(Session, Mode, Purpose) :-
     session(Session, Mode, Purpose).
 
@@ -148,13 +121,11 @@ end_session(Session) :-
 safe_unify_changes:before_withdrawal :-
     has_core,
     core_close_gates,
-    end_fast_grouping,
     end_session(_).
 
 :- multifile safe_unify_entries:tidy_up/0.
 
 safe_unify_entries:tidy_up :-
-    end_fast_grouping,
     \+ session(_, _, _),
     planning(drop_assumptions, _).
 

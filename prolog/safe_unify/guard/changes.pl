@@ -47,8 +47,9 @@ of a file, and after each built-in that can change a static predicate.
 
 %   stamped(?Head, ?Module, ?Stamp)
 %   module_bases(?Module, ?Bases): where it looked for a predicate, when it got its first stamp.
-:- dynamic unsettled/3, stamped/3, module_generation/2, module_bases/2, lasting/1.
-:- volatile unsettled/3, stamped/3, module_generation/2, module_bases/2, lasting/1.
+%   stamps_suffice(?Kind): see rests_on_stamps/1.
+:- dynamic unsettled/3, stamped/3, module_generation/2, module_bases/2, stamps_suffice/1.
+:- volatile unsettled/3, stamped/3, module_generation/2, module_bases/2, stamps_suffice/1.
 
 :- public after/2, redirected/1, before_transaction/1, gained_clause/2.
 
@@ -181,13 +182,13 @@ withdraw :-
                                      retractall(stamped(_, _, _)),
                                      retractall(module_generation(_, _)),
                                      retractall(module_bases(_, _)),
-                                     retractall(lasting(_)),
+                                     retractall(stamps_suffice(_)),
                                      retire_generated([])
                                    ))).
 
 withdraw_proofs :-
     sig_atomic(outside_transaction(( forall(before_withdrawal, true),
-                                     findall(Kind, lasting(Kind), Kinds),
+                                     findall(Kind, stamps_suffice(Kind), Kinds),
                                      retire_generated([flagged(copy(plain))|Kinds])
                                    ))).
 
@@ -196,7 +197,7 @@ withdraw_proofs :-
 %   Withdraws all but the plain copies.
 
 withdraw_fast_code :-
-    outside_transaction(retractall(lasting(_))),
+    outside_transaction(retractall(stamps_suffice(_))),
     withdraw_proofs.
 
 %!  rests_on_stamps(+Kind) is det.
@@ -204,9 +205,9 @@ withdraw_fast_code :-
 %   Generated code of this Kind assumes nothing else, so withdraw_proofs/0 lets it run to its end.
 
 rests_on_stamps(Kind) :-
-    (   lasting(Kind)
+    (   stamps_suffice(Kind)
     ->  true
-    ;   assertz(lasting(Kind))
+    ;   assertz(stamps_suffice(Kind))
     ).
 
 %!  doubt_growing(+File, +Predicate) is det.

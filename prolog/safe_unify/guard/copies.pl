@@ -12,7 +12,7 @@
 :- use_module('../host/lists').
 :- use_module('../host/predicates').
 :- use_module('../host/transactions').
-:- use_module('../host/unchecked_builtins', [clause_goal/3]).
+:- use_module('../host/unchecked_builtins', [clause_goal/4]).
 :- use_module('../host/wrappers').
 :- use_module(changes).
 :- use_module(delays).
@@ -158,7 +158,7 @@ own_built_in(clause(Head, Body), unflagged(_, _), Context, Own) =>
     wrapped_goal(safe_unify_host, system:clause(Head, Body), Wrapped),
     Own = call(Context:Wrapped).
 own_built_in(clause(Head, Body), _, Context, Own) =>
-    clause_goal(Context:Head, Body, Own).
+    clause_goal(small, Context:Head, Body, Own).
 own_built_in(freeze(Variable, Goal), _, Context, Own), atom(Context) =>
     unmarked_freeze(Variable, Context:Goal, Own).
 own_built_in(_, _, _, _) =>

@@ -6,7 +6,7 @@
 :- use_module('../host/limits').
 :- use_module('../host/lists').
 :- use_module('../host/predicates').
-:- use_module('../host/unchecked_builtins', [shallow_clause/3]).
+:- use_module('../host/unchecked_builtins', [clause_goal/4]).
 :- use_module('../host/wrappers').
 :- use_module(changes).
 :- use_module(copies).
@@ -27,12 +27,11 @@ depth at which the clauses as written call nothing.
 :- set_prolog_flag(generate_debug_info, false).
 
 %   copied(?Head, ?Module, ?Generation): the exact copy of a dynamic predicate is of this age.
-%   remembered(?Head, ?Module, ?Mode, ?Place, ?Exact): Place is `alone`, or `part` of a conjunction.
-%   has_control(?Mode): remembered/5 has the rules for conjunctions of what it knows.
+%   remembered_call(?Head, ?Module, ?Mode, ?Place, ?Exact): Place is `alone`, or `part` of a conjunction.
 %   interpreter(?Head, ?Module): it leads to clause/2.
 %   needs_no_copy(?Head, ?Module): it does not, and no predicate has a guard.
-:- dynamic copied/3, remembered/5, has_control/1, interpreter/2, needs_no_copy/2.
-:- volatile copied/3, remembered/5, has_control/1, interpreter/2, needs_no_copy/2.
+:- dynamic copied/3, remembered_call/5, interpreter/2, needs_no_copy/2.
+:- volatile copied/3, remembered_call/5, interpreter/2, needs_no_copy/2.
 
 :- public limited/4, exactly/5, find/3.
 
@@ -59,7 +58,6 @@ expect_guards :-
 
 % A learner sets a limit for each of thousands of small goals, so that case comes first.
 limited(Wrapped, Module:Goal, Limit, Result) :-
-    nonvar(Goal),
     current_prolog_flag(occurs_check, Mode),
     remembered(Goal, Module, Mode, alone, Exact),
     current_prolog_flag(sound_unification, optimised),
@@ -134,11 +132,9 @@ goal_mode(Qualified, Flag, Mode) :-
 % Exact is a goal with the depth of Goal. It is a control construct only if Goal is one.
 resolve(Mode, Goal, Exact) :-
     strip_module(Goal, Module, Plain),
-    (   nonvar(Plain),
-        remembered(Plain, Module, Mode, alone, Found)
+    (   remembered(Plain, Module, Mode, alone, Found)
     ->  Exact = Found
     ;   undisturbed(( resolved(Mode, Goal, first, Found),
-                      remember_control(Mode),
                       remember(Plain, Module, Mode, alone),
                       exact(Mode, Kind),
                       build_all(Kind)
@@ -147,17 +143,19 @@ resolve(Mode, Goal, Exact) :-
     ;   Exact = Goal
     ).
 
-remember_control(Mode) :-
-    (   has_control(Mode)
-    ->  true
-    ;   assertz(has_control(Mode)),
-        assertz((remembered((First, Rest), Module, Mode, _, (Head, Tail)) :-
-                     nonvar(First), remembered(First, Module, Mode, part, Head),
-                     nonvar(Rest), remembered(Rest, Module, Mode, part, Tail))),
-        assertz((remembered(Module:Goal, _, Mode, Place, Exact) :-
-                     atom(Module), nonvar(Goal), remembered(Goal, Module, Mode, Place, Exact))),
-        assertz(remembered(true, _, Mode, part, true))
-    ).
+remembered(Goal, _, _, _, _), var(Goal) =>
+    fail.
+remembered((First, Rest), Module, Mode, _, Exact) =>
+    Exact = (Head, Tail),
+    remembered(First, Module, Mode, part, Head),
+    remembered(Rest, Module, Mode, part, Tail).
+remembered(Module:Goal, _, Mode, Place, Exact) =>
+    atom(Module),
+    remembered(Goal, Module, Mode, Place, Exact).
+remembered(true, _, _, part, Exact) =>
+    Exact = true.
+remembered(Goal, Module, Mode, Place, Exact) =>
+    remembered_call(Goal, Module, Mode, Place, Exact).
 
 remember(Goal, _, _, _), \+ callable(Goal) =>
     true.
@@ -177,15 +175,14 @@ remember(Goal, Module, Mode, Place) =>
         ;   attribute(Module:Head, (dynamic), 0),
             resolved(Mode, Module:Head, first, Exact)
         )
-    ->  assertz(remembered(Head, Module, Mode, Place, Exact))
+    ->  assertz(remembered_call(Head, Module, Mode, Place, Exact))
     ;   true
     ).
 
 :- multifile safe_unify_changes:before_withdrawal/0.
 
 safe_unify_changes:before_withdrawal :-
-    retractall(has_control(_)),
-    retractall(remembered(_, _, _, _, _)),
+    retractall(remembered_call(_, _, _, _, _)),
     retractall(interpreter(_, _)),
     retractall(needs_no_copy(_, _)).
 
@@ -297,7 +294,7 @@ exact_link(Mode, Module:Goal, place(_, Context, Where), Linked) :-
     ->  at_run_time(Mode, extended(Context:Closure, Extra), Linked)
     ;   Goal = clause(Head, Body)
     ->  Module == Context,
-        shallow_clause(Context:Head, Body, Linked)
+        clause_goal(any, Context:Head, Body, Linked)
     ;   calls_arguments(Module:Goal, _)
     ->  Module == Context,
         at_run_time(Mode, goal(Module:Goal), Linked)

@@ -59,19 +59,29 @@ is_left_in_body(Head, Body, Reference) :-
     moved_goal(Head, First, Position, _, _),
     Slot is Position-1,
     findall(x, ( instruction(Reference, 0, Instruction, _), unifies_slot(Instruction, Slot) ), Compiled),
-    findall(x, ( inline_goal(Body, Goal), moved_goal(Head, Goal, Position, _, _) ), Compiled).
+    findall(x, ( body_part(_:Body, _:Goal), moved_goal(Head, Goal, Position, _, _) ), Compiled).
 
 unifies_slot(b_unify_var(Slot), Slot).
 unifies_slot(b_unify_vc(Slot, _), Slot).
 
-inline_goal(Body, Goal) :-
-    (   compound(Body),
-        compound_name_arity(Body, Name, Arity),
-        memberchk(Name/Arity, [(',')/2, (;)/2, (->)/2, (*->)/2, (\+)/1, ($)/1, (:)/2])
-    ->  arg(_, Body, Part),
-        inline_goal(Part, Goal)
-    ;   Goal = Body
+% Part is Body, or a goal or a control construct inside it. Both have their module in front.
+body_part(Body, Body).
+body_part(Own:Body, Part) :-
+    nonvar(Body),
+    (   Body = Module:Goal
+    ->  nonvar(Goal),
+        body_part(Module:Goal, Part)
+    ;   is_construct(Body),
+        arg(_, Body, Goal),
+        body_part(Own:Goal, Part)
     ).
+
+is_construct((_, _)).
+is_construct((_ ; _)).
+is_construct((_ -> _)).
+is_construct((_ *-> _)).
+is_construct(\+ _).
+is_construct($(_)).
 
 % SWI-Prolog 9.0 does not show that a meta-predicate has its body in another module.
 is_misread(_, Module:Head, Reference) :-
@@ -82,55 +92,38 @@ is_misread(_, Module:Head, Reference) :-
     Home \== Module,
     functor(Callee, Name, Arity),
     \+ '$get_predicate_attribute'(Module:Callee, imported, Home).
+% A variable is a part that the system failed to show, as a called one is shown inside call/1.
 % Nor does any version show that a goal was compiled before its module redefined the built-in.
 is_misread(Body, _, Reference) :-
     Body \== true,
     '$get_clause_attribute'(Reference, module, Own),
-    has_own_built_in(Body, Own, Goal),
-    '$xr_member'(Reference, system:Goal).
+    body_part(Own:Body, Part),
+    (   Part = _:Goal,
+        var(Goal)
+    ->  true
+    ;   is_own_built_in(Part),
+        Part = _:Goal,
+        '$xr_member'(Reference, system:Goal)
+    ).
 % `( Module:(If -> Then) ; Else )` is a plain disjunction, but is shown as an if-then-else.
 is_misread(Body, _, Reference) :-
-    once(( doubtful_part(Body, Condition), nonvar(Condition) )),
+    once(( body_part(_:Body, _:Part), is_if_then_else(Part) )),
     instruction(Reference, 0, c_or(_), Next),
     '$fetch_vm'(Reference, Next, _, First),
     ( First = c_ifthen(_) ; First = c_softifthen(_) ).
-% A variable is a part that the system failed to show, as a called one is shown inside call/1.
-is_misread(Body, _, _) :-
-    doubtful_part(Body, Hole),
-    var(Hole).
 
-has_own_built_in(Goal, _, _), \+ callable(Goal) => fail.
-has_own_built_in(Module:Goal, _, Found) => atom(Module), has_own_built_in(Goal, Module, Found).
-has_own_built_in(Goal, Module, Found), is_construct(Goal) =>
-    arg(_, Goal, Part),
-    has_own_built_in(Part, Module, Found).
-has_own_built_in(Goal, Module, Found) =>
+is_own_built_in(Module:Goal) :-
+    callable(Goal),
+    \+ is_construct(Goal),
+    Goal \= _:_,
+    atom(Module),
     Module \== system,
     attribute(system:Goal, system, 1),
-    is_defined_here(Module:Goal),
-    Found = Goal.
+    is_defined_here(Module:Goal).
 
-is_construct((_, _)).
-is_construct((_ ; _)).
-is_construct((_ -> _)).
-is_construct((_ *-> _)).
-is_construct(\+ _).
-is_construct($(_)).
-
-doubtful_part(Hole, Part), var(Hole) => Part = Hole.
-doubtful_part((First, Second), Part) => ( doubtful_part(First, Part) ; doubtful_part(Second, Part) ).
-doubtful_part((First ; Second), Part) =>
-    (   nonvar(First),
-        ( First = (_ -> _) ; First = (_ *-> _) ),
-        Part = First
-    ;   doubtful_part((First, Second), Part)
-    ).
-doubtful_part((First -> Second), Part) => doubtful_part((First, Second), Part).
-doubtful_part((First *-> Second), Part) => doubtful_part((First, Second), Part).
-doubtful_part(\+ Goal, Part) => doubtful_part(Goal, Part).
-doubtful_part($(Goal), Part) => doubtful_part(Goal, Part).
-doubtful_part(_:Goal, Part), nonvar(Goal) => doubtful_part(Goal, Part).
-doubtful_part(_, _) => fail.
+is_if_then_else((_ -> _ ; _)) => true.
+is_if_then_else((_ *-> _ ; _)) => true.
+is_if_then_else(_) => fail.
 
 instruction(Reference, Place, Instruction, Next) :-
     '$fetch_vm'(Reference, Place, After, Here),

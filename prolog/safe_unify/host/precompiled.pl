@@ -132,12 +132,14 @@ load_image(Module:Source, entry(Relative, Stamp, Compiled), Options) :-
     setup_call_cleanup(catch(open(File, read, In, [type(binary)]), error(_, _), fail),
                        load_files(Module:Source, [stream(In), format(qlf)|Options]),
                        close(In)),
-    forall(( Compiled = bundle(_, _, Parts, _), '$member'(Part, Parts) ), note_loaded(Part)).
+    forall(Compiled = bundle(_, _, Parts, _), note_loaded(Parts)).
 
 % Else make/0 would import a part that has changed into `user`. No public predicate records this.
-note_loaded(Module) :-
+note_loaded([]).
+note_loaded([Module|Modules]) :-
     module_property(Module, file(File)),
-    catch('$assert_load_context_module'(File, safe_unify_precompiled, [imports([])]), error(_, _), true).
+    catch('$assert_load_context_module'(File, safe_unify_precompiled, [imports([])]), error(_, _), true),
+    note_loaded(Modules).
 
 :- multifile user:prolog_load_file/2.
 :- dynamic user:prolog_load_file/2.

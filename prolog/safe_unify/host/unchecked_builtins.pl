@@ -1,8 +1,7 @@
 :- module(safe_unify_unchecked_builtins,
           [ check_built_ins/0,
             check_table_readers/0,
-            clause_goal/3,              % +Head, ?Body, -Goal
-            shallow_clause/3,           % +Head, ?Body, -Goal
+            clause_goal/4,              % +Size, +Head, ?Body, -Goal
             checked_clause/3            % +Head, ?Body, -Goal
           ]).
 :- set_module(base(system)).
@@ -24,18 +23,11 @@ the flag is off. Tried on 9.0, 9.2 and 10.1.
 %!  check_built_ins is det.
 
 check_built_ins :-
-    is_quickly_checked(Head, Body, Flag, IsQuick),
+    checking(small, Flag, Head-Body, Wrapped,
+             ( context_module(Module), safe_unify_unchecked_builtins:flagged_clause(Module:Head, Body) ),
+             Checked),
     wrap_built_in(clause(Head, Body), Wrapped,
-                  (   current_prolog_flag(occurs_check, Flag),
-                      (   Flag == false
-                      ->  Wrapped
-                      ;   IsQuick
-                      ->  Wrapped,
-                          acyclic_term(Head-Body)
-                      ;   context_module(Module),
-                          safe_unify_unchecked_builtins:flagged_clause(Module:Head, Body)
-                      )
-                  )),
+                  ( current_prolog_flag(occurs_check, Flag), ( Flag == false -> Wrapped ; Checked ) )),
     check(clause(_, _, _)),
     forall(member(Goal-Read, [trie_gen(_, Key)-Key, trie_gen(_, Key, Value)-(Key-Value), trie_term(_, Key)-Key]),
            check_key(Goal, Read)),
@@ -84,40 +76,38 @@ checked(Goal) :-
         Variables = Copies
     ).
 
-% Looking for a cycle afterwards costs little if the goal is small, and is early enough if nothing wakes.
-is_quickly_checked(Head, Body, Flag, ( Flag == true, '$term_size'(Head-Body, 100, _), term_attvars(Head-Body, []) )).
+% Find unifies Terms without the check. Looking for a cycle afterwards is early enough if nothing
+% wakes, and costs little if they are small. Size is `small` or `any`.
+checking(Size, Flag, Terms, Find, Otherwise,
+         (   Flag == true,
+             Fits,
+             system:term_attvars(Terms, [])
+         ->  Find,
+             system:acyclic_term(Terms)
+         ;   Otherwise
+         )) :-
+    (   Size == small
+    ->  Fits = system:'$term_size'(Terms, 100, _)
+    ;   Fits = true
+    ).
 
-%!  clause_goal(+Head, ?Body, -Goal) is det.
+%!  clause_goal(+Size, +Head, ?Body, -Goal) is det.
 %
-%   Goal is as clause/2 under the flag, and has about its cost. Head has a module in front.
+%   Goal is as clause/2 under the flag. Head has a module in front. If the terms have this Size, `small`
+%   or `any`, and can wake no goal, it calls nothing deeper than clause/2 does.
 
-clause_goal(Head, Body,
-            (   system:current_prolog_flag(occurs_check, Flag),
-                system:IsQuick
-            ->  call(Closure, Head, Body),
-                system:acyclic_term(Head-Body)
-            ;   safe_unify_unchecked_builtins:flagged_clause(Head, Body)
-            )) :-
-    is_quickly_checked(Head, Body, Flag, IsQuick),
-    wrapped_goal(safe_unify_host, system:clause(_, _), Find),
-    functor(Find, Closure, _).
+clause_goal(Size, Head, Body, ( system:current_prolog_flag(occurs_check, Flag), Checked )) :-
+    wrapped_goal(safe_unify_host, system:clause(Head, Body), Find),
+    (   Size == small
+    ->  functor(Find, Closure, _),
+        Call = call(Closure, Head, Body)
+    ;   Call = call(Find)
+    ),
+    checking(Size, Flag, Head-Body, Call, safe_unify_unchecked_builtins:flagged_clause(Head, Body), Checked).
 
 flagged_clause(Head, Body) :-
     catch('$rule'(Head, Rule), error(Formal, Context), refuse(Formal, Context)),
     is_clause(Rule, Head, Body).
-
-%!  shallow_clause(+Head, ?Body, -Goal) is det.
-%
-%   The same. Unless a goal could wake, it calls nothing deeper than clause/2 does.
-
-shallow_clause(Head, Body,
-               (   system:current_prolog_flag(occurs_check, true),
-                   system:term_attvars(Head-Body, [])
-               ->  call(Find),
-                   system:acyclic_term(Head-Body)
-               ;   safe_unify_unchecked_builtins:flagged_clause(Head, Body)
-               )) :-
-    wrapped_goal(safe_unify_host, system:clause(Head, Body), Find).
 
 %!  checked_clause(+Head, ?Body, -Goal) is det.
 %
