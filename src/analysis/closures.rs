@@ -101,7 +101,7 @@ impl Walk<'_> {
     }
 
     /// Whether every goal of a body is written out and callable.
-    fn is_written_out(&self, mut body: Term) -> bool {
+    pub fn is_written_out(&self, mut body: Term) -> bool {
         loop {
             match (qualified(self.arena, body), self.arena.view(body)) {
                 (Some((_, inner)), _) | (_, Some(("\\+", &[inner]))) => body = inner,

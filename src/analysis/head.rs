@@ -75,6 +75,10 @@ impl Walk<'_> {
             checks: Vec::new(),
             kept: false,
         };
+        if let (true, Some(state)) = (self.solver.options.raising, flow.as_ref()) {
+            opened.kept = !opened.goals.is_empty() && self.may_raise(args, &opened.goals, state);
+            self.effects.checks |= opened.kept;
+        }
         self.at(1, |walk| walk.head(args, flow, &mut opened));
         self.path.push(2);
         for index in 0..opened.goals.len() {
@@ -89,6 +93,23 @@ impl Walk<'_> {
         }
         self.doubt_if_woken(flow);
         (opened, rest)
+    }
+
+    /// Whether the flag may meet a cycle in the head. The system runs a moved unification at the
+    /// place of its argument, and so before a clash further right.
+    fn may_raise(&mut self, args: &[Cell], goals: &[Term], state: &State) -> bool {
+        let (mut state, mut repeats) = (state.clone(), Repeats::default());
+        for (&term, &arg) in self.args(self.clause.head).iter().zip(args) {
+            let moved = opening::moved_term(self.arena, goals, term).map(|moved| (moved, None));
+            for (term, passed) in [(term, Some(arg))].into_iter().chain(moved) {
+                let linear = self.linear(term, passed, &mut state, &mut repeats);
+                if !state.unify(arg, linear).possible || !repeats.solve(&mut state, false).possible
+                {
+                    return !repeats.late.is_empty() || !repeats.unsolved.is_empty();
+                }
+            }
+        }
+        !repeats.late.is_empty()
     }
 
     /// The positions of the arguments that are unbound, and that nothing else can reach.
@@ -126,9 +147,23 @@ impl Walk<'_> {
             };
             let mut given = super::variables(arena, own);
             given.retain(|&variable| is_given(variable));
-            !is_moved && self.may_be_large(&given, state)
+            !is_moved && !self.orders_variables(index, &sides) && self.may_be_large(&given, state)
         });
         unbound
+    }
+
+    /// Whether an argument of the head makes a variable before a later one does. The standard
+    /// order of variables is their age, which would change if the argument were bound last.
+    fn orders_variables(&self, index: usize, opening: &[Term]) -> bool {
+        let args = self.args(self.clause.head);
+        let makes_variable = |&term: &Term, before: &[Term]| {
+            let is_new = |&variable: &Term| occurrences(self.arena, variable, before) == 0;
+            matches!(self.arena.node(term), Node::App(..))
+                && super::variables(self.arena, &[term]).iter().any(is_new)
+        };
+        let mut later = args[index + 1..].iter().chain(opening);
+        makes_variable(&args[index], &args[..index])
+            && later.any(|term| makes_variable(term, &args[..index]))
     }
 
     /// Unifies the arguments with the head made linear, which is safe as its variables are new,

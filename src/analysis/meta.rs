@@ -381,6 +381,8 @@ impl Walk<'_> {
         (!self.solver.options.updates).then_some(())?;
         let args = self.args(goal);
         let (last, mut after) = (args.len() - 1, flow.clone());
+        // One that is not callable raises its error before the goal runs.
+        self.is_written_out(args[last]).then_some(())?;
         let mut parts = Vec::new();
         if last == 2 {
             parts.push((0, self.argument(goal, 0, module, &mut after)));

@@ -27,6 +27,19 @@ fn is_movable(arena: &Arena, head: Term, left: Term, right: Term) -> bool {
         })
 }
 
+/// The term that the compiler moves from an opening to this argument of the head.
+pub fn moved_term(arena: &Arena, opening: &[Term], argument: Term) -> Option<Term> {
+    let is_variable = |term| matches!(arena.node(term), Node::Var(_));
+    let is_moved = |&(variable, term): &(Term, Term)| {
+        is_variable(variable) && !is_variable(term) && arena.node(variable) == arena.node(argument)
+    };
+    let sides = opening.iter().filter_map(|&goal| match arena.view(goal) {
+        Some(("=", &[left, right])) => Some([(left, right), (right, left)]),
+        _ => None,
+    });
+    sides.flatten().find(is_moved).map(|moved| moved.1)
+}
+
 /// The goals up to the last unification that may be moved, and the rest of the body.
 pub fn split(arena: &Arena, clause: &Clause) -> (Vec<Term>, Option<Term>) {
     let mut goals = Vec::new();

@@ -4,6 +4,7 @@ use super::clause::{variables, Flow, Walk, DATA};
 use super::code::{Code, Finding};
 use super::program::{qualify, Key};
 use super::summaries::Summary;
+use super::updates::Spared;
 use crate::domain::{Cell, Shape, State};
 use crate::term::{Symbol, Term};
 
@@ -109,6 +110,9 @@ impl Walk<'_> {
     /// A goal that runs unknown code, but seldom or for long, so that a switch for it will do.
     pub fn with_hooks(&mut self, goal: Term, module: Symbol) -> Code {
         (self.effects.switches, self.traits.exposes) = (true, true);
+        if self.solver.options.updates {
+            (self.traits.mutates, self.spared) = (true, Spared::NONE);
+        }
         let args = [self.mode(), qualify(self.arena, module, goal)];
         Code::Instead {
             unflagged: Box::new(Code::Generated(self.runtime("with_hooks", &args))),

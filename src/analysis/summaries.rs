@@ -79,7 +79,7 @@ const TABLE: &[(&str, Summary, &str)] = &[
         at_end_of_stream nb_delete sleep thread_self current_module set_random \
         skip delete_file"),
     ("system", Pure("__"), r"\== @< @> @=< @>= =@= \=@= same_term subsumes_term recorda recordz"),
-    ("system", Pure("g_"), "write writeq writeln write_canonical close"),
+    ("system", Pure("g_"), "write writeq writeln write_canonical close set_stream"),
     ("system", Pure("_g"), "assert asserta assertz variant_sha1 variant_hash var_number get_flag set_flag"),
     ("system", Pure("__g"), "recorda recordz"),
     ("system", Pure("gg"), r"is < > =< >= =:= =\= succ atom_length atom_codes atom_chars char_code \
@@ -89,7 +89,7 @@ const TABLE: &[(&str, Summary, &str)] = &[
         get_code peek_code put_code get_byte put_byte peek_byte statistics blob float_class \
         char_conversion current_char_conversion wildcard_match file_base_name file_directory_name \
         access_file size_file time_file getenv line_count line_position character_count \
-        stream_property set_stream set_stream_position skip open_string atomics_to_string \
+        stream_property set_stream_position skip open_string atomics_to_string \
         copy_stream_data prompt working_directory expand_file_name directory_files tmp_file"),
     ("system", Pure("ggg"), "between plus atom_concat string_concat string_code \
         atomic_list_concat current_op op numbervars open rational read_string peek_string \
@@ -101,7 +101,6 @@ const TABLE: &[(&str, Summary, &str)] = &[
     ("system", Pure("_gg"), "flag"),
     ("system", Pure("_n"), "term_hash"),
     ("system", Pure("n"), "current_predicate"),
-    ("system", Pure("gn"), "current_predicate"),
     ("system", Pure("lg"), "length"),
     ("system", Pure("fgg"), "functor compound_name_arity"),
     ("system", Pure("gip"), "arg $skip_list get_dict stream_position_data"),

@@ -19,6 +19,7 @@ pub struct Spared(u64);
 
 impl Spared {
     pub const ALL: Spared = Spared(u64::MAX);
+    pub const NONE: Spared = Spared(0);
 
     pub fn and(self, other: Spared) -> Spared {
         Spared(self.0 & other.0)

@@ -31,7 +31,7 @@ varied([ length(_, 2), functor(_, f, 2), compound_name_arity(_, f, 2), arg(_, f(
          '$btree_find_node'(b, t(a, X, _, t(b, X, _, _)), 0x010304, _, _),
          sort([X, _, X], _), msort([X, _, X], _), keysort([b-X, a-X], _), sort(1, @<, [f(a, X), f(a, _)], _),
          strip_module(m:f(X), _, _), term_variables(f(X, X), _), nonground(f(X), _),
-         current_predicate(varied/_), current_predicate(varied, _) ]).
+         current_predicate(varied/_) ]).
 varied([ get_dict(_, _{a:X, b:X}, _), is_dict(X{a:X}, _), put_dict([b=X], _{a:X}, _),
          put_dict(a, _{a:_}, X, _), dict_create(_, X, [a-X]) ]).
 varied([ term_to_atom(_, 'f(A,A)'), term_string(_, "f(A,A)"), atom_to_term('f(A,A)', _, _),

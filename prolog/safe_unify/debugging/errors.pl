@@ -11,8 +11,8 @@
 
 /** <module> Errors name the user's predicates
 
-The system names a generated predicate only in errors of determinism and of an undefined callee. The
-hook that renames it must not be added until one of those can happen, as it slows all exceptions.
+The system names a generated predicate only in errors of determinism, of the occur-check and of an undefined
+callee. The hook that renames it must not be added until one of those can happen, as it slows all exceptions.
 */
 
 :- set_prolog_flag(generate_debug_info, false).

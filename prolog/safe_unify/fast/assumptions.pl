@@ -6,9 +6,11 @@
             drop_assumptions/0
           ]).
 :- set_module(base(system)).
+:- use_module('../host/limits').
 :- use_module('../host/predicates').
 :- use_module('../host/summarised').
 :- use_module('../host/terms').
+:- use_module('../host/threads').
 :- use_module('../guard/changes').
 :- use_module('../guard/listeners').
 
@@ -24,10 +26,10 @@ before the assert returns, and less is assumed the next time.
 %   assumed(?Head, ?Module, ?Assumption)
 %   broken(?Head, ?Module, ?Least): nothing stronger than Least will hold; it may be `nothing`.
 %   unhooked(?Kind): some summary has been used that a hook of this kind would break.
-:- dynamic assumed/3, broken/3, unhooked/1.
-:- volatile assumed/3, broken/3, unhooked/1.
+:- dynamic assumed/3, broken/3, unhooked/1, has_seen_thread/0.
+:- volatile assumed/3, broken/3, unhooked/1, has_seen_thread/0.
 
-:- public changed/2, hook_changed/2, check_hooks/0.
+:- public changed/2, hook_changed/2, check_hooks/0, thread_started/1.
 
 % After so many have been broken, none is made on hope; after so many, none at all.
 patience(4, 24).
@@ -48,7 +50,8 @@ assume(Module:Head, Assumption) :-
     assertz(assumed(Head, Module, stable), Provisional),
     attribute(Module:Head, number_of_clauses, Clauses),
     (   attribute(Module:Head, number_of_rules, 0),
-        \+ broken(Head, Module, stable)
+        \+ broken(Head, Module, stable),
+        assume_one_thread
     ->  (   ( Count < Hopeful ; Clauses > 0, \+ broken(Head, Module, _) )
         ->  facts_class(Module:Head, Found)
         ;   Found = any
@@ -63,6 +66,21 @@ assume(Module:Head, Assumption) :-
     ;   max_clauses(rules, Limit),
         between(1, Limit, Clauses),
         Assumption = stable
+    ).
+
+% Another thread can find a new fact before the listener has run. A copy of the clauses does not show it.
+assume_one_thread :-
+    \+ has_seen_thread,
+    on_thread_start(safe_unify_assumptions:thread_started),
+    is_only_thread.
+
+% An engine runs only while its caller waits.
+thread_started(engine).
+thread_started(thread) :-
+    (   has_seen_thread
+    ->  true
+    ;   with_mutex(safe_unify_assumptions,
+                   ( forall(once(assumed(_, _, _)), withdraw_proofs), assertz(has_seen_thread) ))
     ).
 
 %!  assume_no_debug_topic is semidet.
@@ -100,7 +118,7 @@ hook_changed(_, added(_)) :-
 check_hooks :-
     (   unhooked(Kind),
         has_hook(Kind)
-    ->  sig_atomic(( retractall(unhooked(Kind)), withdraw ))
+    ->  uninterrupted(( retractall(unhooked(Kind)), withdraw ))
     ;   true
     ).
 
@@ -170,10 +188,11 @@ is_too_busy :-
     Now-Then < Seconds.
 
 break(Module:Head, Least) :-
-    retractall(broken(Head, Module, _)),
-    assertz(broken(Head, Module, Least)),
-    flag(safe_unify_broken, Count, Count+1),
-    withdraw_proofs.
+    uninterrupted(( retractall(broken(Head, Module, _)),
+                    assertz(broken(Head, Module, Least)),
+                    flag(safe_unify_broken, Count, Count+1),
+                    withdraw_proofs
+                  )).
 
 :- multifile safe_unify_changes:before_withdrawal/0, safe_unify_load:after_load/0.
 

@@ -4,6 +4,7 @@
             describe_library/3          % +File, +Indicator, -Description
           ]).
 :- set_module(base(system)).
+:- use_module('../host/lists').
 :- use_module('../host/predicates').
 :- use_module('../host/summarised').
 :- use_module('../host/tables').
@@ -181,7 +182,8 @@ describe_here(Module:Head, Use, Description) :-
             has_tested_version,
             assume_no_debug_topic
         ->  Description = idle
-        ;   head_indicator(Module:Head, Indicator),
+        ;   \+ programs_wrapper(Module:Head, _),
+            head_indicator(Module:Head, Indicator),
             describe_summarised(Indicator, Use, Description)
         )
     ).
@@ -221,7 +223,7 @@ needs_no_trust(Indicator) :-
 % The summary is wrong if there is a hook of this kind. Most goals use no stream, but a list of
 % those that do would be unsound as soon as it lacked one.
 runs_hook(format/_, format_directive).
-runs_hook(Name/_, quasi_quotation) :-
+runs_hook(Name/_, reader) :-
     memberchk(Name, [read, read_term, read_term_from_atom, term_to_atom, term_string, atom_to_term]).
 runs_hook(Name/2, type) :-
     memberchk(Name, [must_be, is_of_type]).
@@ -230,7 +232,9 @@ runs_hook(Name/2, undefined_variable) :-
 runs_hook(assertion/1, failed_assertion).
 runs_hook(Name/_, stream) :-
     \+ memberchk(Name, [ is, <, >, =<, >=, =:=, =\=, ==, \==, \=, @<, @>, @=<, @>=, compare, functor, arg,
-                         =.., copy_term, unify_with_occurs_check, length, memberchk, findall, phrase
+                         =.., copy_term, unify_with_occurs_check, length, memberchk, findall, phrase,
+                         forall, once, ignore, not, between, succ, sort, msort, keysort, term_variables,
+                         is_list, atom_codes, atom_chars, atom_length, char_code, code_type, char_type
                        ]).
 
 % The class of a library can be `user`, and that of a pack `library`.
@@ -240,6 +244,8 @@ is_trusted(Class, Module) :-
     ;   Class == system
     ).
 
+describe_clauses(Module:_, _, Use, _), Use \== report, redefines_check(Module) =>
+    fail.
 describe_clauses(Predicate, _, Use, Description), attribute(Predicate, (dynamic), 1) =>
     attribute(Predicate, transparent, 0),
     (   Use == report
@@ -264,6 +270,11 @@ describe_clauses(Predicate, Name, _, Description) =>
     ),
     fixed_clauses(Predicate, Clauses),
     Description =.. [Name, Meta, Clauses].
+
+% The goals that the core adds to a clause are looked up in its module.
+redefines_check(Module) :-
+    member(Goal, [_=_, unify_with_occurs_check(_, _), acyclic_term(_), nonvar(_), atomic(_), compound(_), catch(_, _, _)]),
+    attribute(Module:Goal, iso, 0).
 
 is_table(Predicate, Class) :-
     is_fact_table(Predicate),

@@ -16,6 +16,7 @@
 :- use_module('../guard/copies').
 :- use_module('../guard/generated').
 :- use_module('../guard/relocation').
+:- use_module('../guard/runtime').
 :- use_module(planner).
 :- use_module(sessions).
 :- use_module(support, []).
@@ -120,29 +121,24 @@ version(Question, Session, Predicate, Link, Definition) :-
         findall(Clause, member(Clause, Sharing), Clauses),
         % Which of a cycle and a clash is met first depends on what is moved into the head.
         (   session_settings(Session, true, _)
-        ->  functor(Question, Kind, _),
-            clauses_without_aliases(Clauses, Kind, Fewer)
+        ->  clauses_without_aliases(Clauses, Fewer)
         ;   Fewer = Clauses
         ),
         relocated_clauses(Fewer, Predicate, Link, Relocated),
         Definition = clauses(Relocated)
     ).
 
-% Under the flag even `New = Old` walks the term. Only a flagged version can wake a goal, and so
-% show what is moved into its head.
-clauses_without_aliases([], _, []).
-clauses_without_aliases([Location-Rule|Clauses], Kind, [Location-Shorter|Others]) :-
+% Under the flag even `New = Old` walks the term.
+clauses_without_aliases([], []).
+clauses_without_aliases([Location-Rule|Clauses], [Location-Shorter|Others]) :-
     (   Rule = (Head :- Body)
-    ->  (   Kind == flagged
-        ->  moved_goals(Head, Body, Moved, Rest),
-            without_aliases(Rest, Head-Moved, Fewer),
-            opened_body(Head, Moved, Fewer, Goals)
-        ;   without_aliases(Body, Head, Goals)
-        ),
+    ->  moved_goals(Head, Body, Moved, Rest),
+        without_aliases(Rest, Head-Moved, Fewer),
+        opened_body(Head, Moved, Fewer, Goals),
         Shorter = (Head :- Goals)
     ;   Shorter = Rule
     ),
-    clauses_without_aliases(Clauses, Kind, Others).
+    clauses_without_aliases(Clauses, Others).
 
 without_aliases(((First, Second), Rest), Before, Goals) =>
     without_aliases((First, Second, Rest), Before, Goals).
@@ -173,8 +169,18 @@ link(Copies, Session, _, _, Goal, Place, Linked) =>
     (   copy_link(Copies, Mode, Goal, Place, Found)
     ->  Linked = Found
     ;   Copies = unflagged(_, _),
-        at_home(Goal, Linked)
+        (   is_assert(Goal)
+        ->  withdrawals(Count),
+            Linked = (Goal, safe_unify_runtime:heed_withdrawals(Count, Mode))
+        ;   at_home(Goal, Linked)
+        )
     ).
+
+% It may add a hook, which a built-in later in the clause would run.
+is_assert(Module:Goal) :-
+    functor(Goal, Name, _),
+    memberchk(Name, [assert, asserta, assertz]),
+    attribute(Module:Goal, system, 1).
 
 % The proof is for this predicate, whatever its name may come to mean in the caller's module.
 at_home(Module:Goal, Home:Goal) :-

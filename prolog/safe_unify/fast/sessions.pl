@@ -8,11 +8,13 @@
           ]).
 :- set_module(base(system)).
 :- use_module('../host/foreign').
+:- use_module('../host/limits').
 :- use_module('../host/transactions').
 :- use_module('../host/wrappers').
 :- use_module('../guard/changes').
 :- use_module('../guard/updates').
 :- use_module(assumptions).
+:- use_module(callbacks).
 :- use_module(describe).
 :- use_module(grouping).
 :- use_module(planner).
@@ -79,7 +81,8 @@ safe_unify_load:after_load :-
 %
 %   The second fails once the session has ended.
 
-current_session(settings(Mode, Purpose, _), Session) :-
+current_session(settings(Mode, Purpose, Scope), Session) :-
+    forall(Scope == global, guard_callbacks),
     (   session(Session, Mode, Purpose)
     ->  true
     ;   new_session(Session),
@@ -139,9 +142,7 @@ may_cross_unknown_goals :-
     wrap_built_in(shift(Ball), _, ( safe_unify_sessions:first_shift, shift(Ball) )).
 
 first_shift :-
-    outside_transaction(assertz(has_seen_shift)),
-    unwrap_built_in(shift(_)),
-    withdraw_proofs.
+    uninterrupted(( outside_transaction(assertz(has_seen_shift)), withdraw_proofs, unwrap_built_in(shift(_)) )).
 
 create_mutex :-
     catch(mutex_create(_, [alias(safe_unify_planner)]), error(permission_error(_, _, _), _), true).

@@ -26,7 +26,7 @@ flagged(Gate, Mode, Goal) :-
     (   core_ready(false),
         \+ expects_updates(lasting)
     ->  visit(Gate, Mode, Goal)
-    ;   with_flag(Mode, Goal)
+    ;   with_flag_for_proofs(Mode, Goal)
     ).
 
 visit(Gate, Mode, Goal) :-
@@ -58,7 +58,7 @@ with_hooks(Mode, Goal) :-
     (   is_inside_reset
     ->  set_prolog_flag(occurs_check, Mode),
         call(Goal)
-    ;   with_flag(Mode, Goal)
+    ;   with_flag_for_proofs(Mode, Goal)
     ).
 
 % The proofs that follow rest on Goal being as it was.
@@ -73,7 +73,7 @@ unreached(Mode) :-
     ->  set_prolog_flag(occurs_check, Mode)
     ;   true
     ),
-    stop_fast_code.
+    abandon_fast_code.
 
 :- multifile safe_unify_relocation:support_module/1.
 

@@ -1,5 +1,6 @@
 :- module(safe_unify_switches,
           [ unchecked/3,                % +Gate, +Mode, +Goal
+            is_unchecked/1,             % -Mode
             unify_unchecked/3,          % +Mode, ?Left, ?Right
             timed/3                     % +Gate, +What, +Goal
           ]).
@@ -55,6 +56,14 @@ visit(_, Mode, _) :-
 leave(Mode, Ball) :-
     set_prolog_flag(occurs_check, Mode),
     throw(Ball).
+
+%!  is_unchecked(-Mode) is semidet.
+%
+%   A call of unchecked/3 is running. It searches the stack.
+
+is_unchecked(Mode) :-
+    prolog_current_frame(Frame),
+    prolog_frame_attribute(Frame, parent_goal, safe_unify_switches:visit(_, Mode, _)).
 
 %!  unify_unchecked(+Mode, ?Left, ?Right) is semidet.
 %

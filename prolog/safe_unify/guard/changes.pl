@@ -7,7 +7,7 @@
             withdraw/0,
             withdraw_proofs/0,
             rests_on_stamps/1,          % +Kind
-            withdraw_fast_code/0,
+            withdraw_finishing_code/0,
             recheck_named/1,            % +Declared
             doubt_growing/2,            % +File, +Predicate
             unsettle_if_reloading/1,    % +File
@@ -16,6 +16,7 @@
           ]).
 :- set_module(base(system)).
 :- use_module('../host/definitions').
+:- use_module('../host/limits').
 :- use_module('../host/lists').
 :- use_module('../host/loader').
 :- use_module('../host/predicates').
@@ -51,7 +52,7 @@ of a file, and after each built-in that can change a static predicate.
 :- dynamic unsettled/3, stamped/3, module_generation/2, module_bases/2, stamps_suffice/1.
 :- volatile unsettled/3, stamped/3, module_generation/2, module_bases/2, stamps_suffice/1.
 
-:- public after/2, redirected/1, before_transaction/1, gained_clause/2.
+:- public after/2, redirected/1, transact/2, gained_clause/2.
 
 %!  depend_on(+Predicate) is det.
 %
@@ -102,9 +103,7 @@ borrowed(imported(From), imported(From)).
 borrowed(nowhere, nowhere).
 
 stamp_part(Predicate, Name) :-
-    wrapper_names(Predicate, Names),
-    member(Name, Names),
-    \+ memberchk(Name, [safe_unify, safe_unify_host]).
+    programs_wrapper(Predicate, Name).
 stamp_part(Predicate, Declaration-Value) :-
     member(Declaration, [meta_predicate, transparent, det, (multifile), (dynamic), incremental]),
     attribute(Predicate, Declaration, Value).
@@ -177,28 +176,20 @@ changed_module(Module) :-
 %   Withdraws all generated code. The second keeps what rests on stamps alone, such as the plain copies.
 
 withdraw :-
-    sig_atomic(outside_transaction(( forall(before_withdrawal, true),
-                                     forall(before_copies_go, true),
-                                     retractall(stamped(_, _, _)),
-                                     retractall(module_generation(_, _)),
-                                     retractall(module_bases(_, _)),
-                                     retractall(stamps_suffice(_)),
-                                     retire_generated([])
-                                   ))).
+    uninterrupted(outside_transaction(( forall(before_withdrawal, true),
+                                        forall(before_copies_go, true),
+                                        retractall(stamped(_, _, _)),
+                                        retractall(module_generation(_, _)),
+                                        retractall(module_bases(_, _)),
+                                        retractall(stamps_suffice(_)),
+                                        retire_generated([])
+                                      ))).
 
 withdraw_proofs :-
-    sig_atomic(outside_transaction(( forall(before_withdrawal, true),
-                                     findall(Kind, stamps_suffice(Kind), Kinds),
-                                     retire_generated([flagged(copy(plain))|Kinds])
-                                   ))).
-
-%!  withdraw_fast_code is det.
-%
-%   Withdraws all but the plain copies.
-
-withdraw_fast_code :-
-    outside_transaction(retractall(stamps_suffice(_))),
-    withdraw_proofs.
+    uninterrupted(outside_transaction(( forall(before_withdrawal, true),
+                                        findall(Kind, stamps_suffice(Kind), Kinds),
+                                        retire_generated([flagged(copy(plain))|Kinds])
+                                      ))).
 
 %!  rests_on_stamps(+Kind) is det.
 %
@@ -208,6 +199,17 @@ rests_on_stamps(Kind) :-
     (   stamps_suffice(Kind)
     ->  true
     ;   assertz(stamps_suffice(Kind))
+    ).
+
+%!  withdraw_finishing_code is det.
+%
+%   Withdraws that code too.
+
+withdraw_finishing_code :-
+    (   stamps_suffice(_)
+    ->  outside_transaction(retractall(stamps_suffice(_))),
+        withdraw_proofs
+    ;   true
     ).
 
 %!  doubt_growing(+File, +Predicate) is det.
@@ -258,8 +260,7 @@ settle(File) :-
 watch_definitions :-
     watch_changes(safe_unify_changes:after),
     watch_lookups(safe_unify_changes:redirected),
-    wrap_built_in(transaction(_, Options), Wrapped,
-                  ( safe_unify_changes:before_transaction(Options), Wrapped )).
+    watch_transactions(safe_unify_changes:transact).
 
 redirected(Change) :-
     (   module_bases(Module, Bases),
@@ -268,13 +269,10 @@ redirected(Change) :-
     ;   true
     ).
 
-% With the option `bulk`, the system tells listeners of a change only at the commit.
-before_transaction(Options) :-
-    (   Options \== [],
-        distrust_listeners
-    ->  withdraw
-    ;   true
-    ).
+% A listener that comes after a change in a transaction hears nothing at the commit. With the option
+% `bulk`, one that is there already hears nothing before it.
+transact(Transaction, Options) :-
+    without_new_listeners(( ( Options == [] -> true ; withdraw ), Transaction )).
 
 % A built-in that raises an error may have done part of its work.
 after(Goal, Changed) :-
@@ -286,7 +284,14 @@ after(Goal, Changed) :-
 
 recheck_named(Declared) :-
     forall(named(Declared, Name/Arity),
-           ( functor(Head, Name, Arity), forall(redeclared(Head), true), check_stamps([_:Head]) )).
+           ( functor(Head, Name, Arity), forall(redeclared(Head), true), recheck(Head) )).
+
+% A built-in has no stamp.
+recheck(Head) :-
+    (   programs_wrapper(system:Head, _)
+    ->  withdraw
+    ;   check_stamps([_:Head])
+    ).
 
 % The predicates that an indicator, a head or a sequence of them stands for, in any module.
 named(Term, _), var(Term) =>

@@ -9,6 +9,7 @@
           ]).
 :- set_module(base(system)).
 :- use_module('../host/decompile').
+:- use_module('../host/limits').
 :- use_module('../host/lists').
 :- use_module('../host/predicates').
 :- use_module('../host/transactions').
@@ -223,7 +224,10 @@ changed(Module:Head, Change) :-
     \+ ( Change = added(Clause), \+ clause_attribute(Clause, fact, true) ),
     may_change_again(Module:Head),
     !.
-changed(Module:Head, _) :-
+changed(Predicate, _) :-
+    uninterrupted(drop_copy(Predicate)).
+
+drop_copy(Module:Head) :-
     stop_listening(Module:Head, safe_unify_copies:changed),
     (   current_transaction(_)
     ->  max_changes(Limit),

@@ -11,13 +11,16 @@
             drop_global_entries/0,
             has_met_depth_limit/0,
             stop_fast_code/0,
+            abandon_fast_code/0,
             wants_fast_code/0
           ]).
 :- set_module(base(system)).
 :- use_module('../host/foreign').
+:- use_module('../host/limits').
 :- use_module('../host/lists').
 :- use_module('../host/predicates').
 :- use_module('../host/tables').
+:- use_module('../host/transactions').
 :- use_module('../host/wrappers').
 :- use_module(changes).
 :- use_module(copies).
@@ -67,6 +70,8 @@ goes wrong with that, the call must run under the flag.
 
 %!  wants_fast_code is semidet.
 %!  stop_fast_code is det.
+%
+%   After the second, no call takes a fast way. One that is under way goes on as withdraw_proofs/0 says.
 
 wants_fast_code :-
     has_core,
@@ -74,10 +79,16 @@ wants_fast_code :-
 
 stop_fast_code :-
     (   wants_fast_code
-    ->  assertz(is_fast_stopped),
-        withdraw_fast_code
+    ->  uninterrupted(( outside_transaction(assertz(is_fast_stopped)), withdraw_proofs ))
     ;   true
     ).
+
+%!  abandon_fast_code is det.
+%
+%   Also the calls that are under way go on with the flag on.
+
+abandon_fast_code :-
+    uninterrupted(( stop_fast_code, withdraw_finishing_code )).
 
 %!  note_faulty(+Predicate) is det.
 %!  is_faulty(+Predicate) is semidet.
@@ -239,11 +250,11 @@ is_linked(Module:Head, Side) :-
 
 add_link(Predicate, Side) :-
     forall(tidy_up, true),
-    flag(safe_unify_withdrawals, Before, Before),
+    withdrawals(Before),
     depend_on(Predicate),
     way(Predicate, Side, Way),
     with_mutex(safe_unify_entries,
-               ( flag(safe_unify_withdrawals, Before, Before), relink(Predicate, Side, Way) )).
+               ( withdrawals(Before), relink(Predicate, Side, Way) )).
 
 way(Module:Head, Side, Way) :-
     sound_predicate(Head, Module, Settings),
@@ -318,7 +329,7 @@ plain_way(outside, Predicate, settings(Mode, _, _), way(Context, Body)) :-
 
 safe_unify_changes:before_withdrawal :-
     with_mutex(safe_unify_entries,
-               ( flag(safe_unify_withdrawals, Count, Count+1),
+               ( count_withdrawal,
                  findall(Module:Head, retract(link(Head, Module, _, _, _)), Linked),
                  forall(( member(Predicate, Linked), is_wrapped(Predicate) ), add_entry(Predicate))
                )).

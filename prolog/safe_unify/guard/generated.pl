@@ -21,11 +21,12 @@
 :- use_module('../host/predicates').
 :- use_module('../host/resets').
 :- use_module('../host/static_code').
-:- use_module('../host/thread_locals').
+:- use_module('../host/threads').
 :- use_module('../host/transactions').
 :- use_module('../host/wrappers').
 :- use_module(listeners).
 :- use_module(relocation).
+:- use_module(settings).
 
 /** <module> Generated predicates, each made when it is first called
 
@@ -172,7 +173,7 @@ define(Generated, Body) :-
 fallback(Kind, Goal, ( Before, Body )) :-
     context_of(Goal, Before, Context),
     (   Kind = unflagged(Mode, _)
-    ->  Body = safe_unify_runtime:with_flag(Mode, safe_unify_generated:as_written(Goal, Context))
+    ->  Body = safe_unify_runtime:with_flag_for_proofs(Mode, safe_unify_generated:as_written(Goal, Context))
     ;   Body = safe_unify_generated:as_written(Goal, Context)
     ).
 
@@ -269,6 +270,7 @@ install(clauses(Clauses), Predicate, Generated) :-
     ;   true
     ),
     (   (   attribute(Predicate, det, 1)
+        ;   predicate_mode(Predicate, error)
         ;   member(_-Rule, Clauses),
             arg(2, Rule, Body),
             has_goal(Body, Goal),

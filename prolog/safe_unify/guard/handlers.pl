@@ -57,18 +57,18 @@ watch_monotonic_tables :-
 
 %!  note_handler(+Goal) is det.
 %
-%   The qualified Goal is being compiled. It may set up a listener where no wrapper sees it.
+%   The qualified Goal is being compiled. It may set up a listener where no wrapper sees it. In either scope,
+%   that would run before the pack's own listener has withdrawn the proofs that a new clause breaks.
 
 note_handler(Module:Goal) :-
-    (   listens(Goal, Handler),
-        \+ wrappers_keep_context
+    (   listens(Goal, Handler)
     ->  ( var(Handler) -> set_up(Module:unknown) ; set_up(Module:Handler) )
     ;   true
     ).
 
 set_up(Handler) :-
     (   is_programs(Handler)
-    ->  stop_fast_code
+    ->  abandon_fast_code
     ;   true
     ).
 
@@ -84,7 +84,15 @@ send(Wrapped, Thread, Goal) :-
 is_programs(Qualified) :-
     strip_module(Qualified, Module, Handler),
     callable(Handler),
-    functor(Handler, Name, _),
-    \+ memberchk(Name, [throw, abort, default, ignore, debug]),
-    \+ ( module_property(Module, class(Class)), member(Class, [system, library]) ),
-    \+ sub_atom(Module, 0, _, _, safe_unify_).
+    \+ memberchk(Handler, [throw, throw(_), abort, default, ignore, debug]),
+    \+ sub_atom(Module, 0, _, _, safe_unify_),
+    (   module_property(Module, class(Class)),
+        memberchk(Class, [system, library])
+    ->  % A library passes the program's goal on with its module.
+        compound(Handler),
+        arg(_, Handler, Argument),
+        subsumes_term(_:_, Argument),
+        is_programs(Argument)
+    ;   true
+    ),
+    !.

@@ -64,6 +64,11 @@ runs_in_order(Goal) :-
     findall(Place, place(Body, Goal, Place), Places),
     sort(Places, [in_order]).
 
+% An expansion that calls expand_goal/2 shows it no head, and may put the result anywhere.
+is_expanded_apart :-
+    prolog_current_frame(Frame),
+    prolog_frame_attribute(Frame, parent_goal, system:expand_goal(_, _, _, _)).
+
 clause_body(_:Clause, Body) => clause_body(Clause, Body).
 clause_body((_ :- Goals), Body) => Body = Goals.
 clause_body((_ => Goals), Body) => Body = Goals.
@@ -117,6 +122,7 @@ system:goal_expansion(safe_unify(Left, Right), Goal) :-
     prolog_load_context(module, Module),
     has_imported(Module),
     (   runs_in_order(safe_unify(Left, Right)),
+        \+ is_expanded_apart,
         \+ has_function(Left-Right)
     ->  expansion(Left, Right, Goal)
     ;   Goal = unify_with_occurs_check(Left, Right)

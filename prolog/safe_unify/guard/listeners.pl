@@ -3,7 +3,7 @@
             stop_listening/2,           % ?Predicate, +Handler
             is_listening/2,             % ?Predicate, +Handler
             remove_idle_listeners/0,
-            distrust_listeners/0
+            without_new_listeners/1     % :Goal
           ]).
 :- set_module(base(system)).
 :- use_module('../host/predicates').
@@ -23,12 +23,16 @@ no longer wanted stays *idle* until it can be removed.
 
 :- public heard/5.
 
-%!  distrust_listeners is semidet.
-%
-%   Changes may go unheard from now on, so listen/2 fails. Succeeds only the first time.
+:- meta_predicate without_new_listeners(0).
 
-distrust_listeners :-
-    flag(safe_unify_unheard, 0, 1).
+%!  without_new_listeners(:Goal) is semidet.
+%
+%   Goal makes changes that a new listener would miss, so meanwhile listen/2 fails in all threads.
+
+without_new_listeners(Goal) :-
+    setup_call_cleanup(flag(safe_unify_unheard, Before, Before+1),
+                       once(Goal),
+                       flag(safe_unify_unheard, After, After-1)).
 
 %!  listen(+Predicate, +Handler) is semidet.
 %!  stop_listening(?Predicate, +Handler) is det.
@@ -38,8 +42,8 @@ distrust_listeners :-
 %   A handler may stop listening.
 
 listen(Module:Head, Handler) :-
-    get_flag(safe_unify_unheard, 0),
-    with_mutex(safe_unify_listeners, add_listener(Head, Module, Handler)).
+    with_mutex(safe_unify_listeners, add_listener(Head, Module, Handler)),
+    get_flag(safe_unify_unheard, 0).
 
 add_listener(Head, Module, Handler) :-
     (   listener(Head, Module, Handler)

@@ -443,7 +443,7 @@ system:goal_expansion(Goal, _) :-
     fail.
 
 system:goal_expansion(Goal, _) :-
-    has_global_scope,
+    is_watching_loads,
     prolog_load_context(module, Module),
     note_handler(Module:Goal),
     fail.

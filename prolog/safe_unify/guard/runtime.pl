@@ -1,6 +1,10 @@
 :- module(safe_unify_runtime,
           [ with_flag/2,                % +Value, :Goal
             within/3,                   % +Inner, +Outer, +Goal
+            with_flag_for_proofs/2,     % +Mode, +Goal
+            withdrawals/1,              % -Count
+            count_withdrawal/0,
+            heed_withdrawals/2,         % +Count, +Mode
             is_switched_to/1,           % +Value
             expect_depth_limits/0,
             set_flag_for_program/1,     % +Value
@@ -40,6 +44,34 @@ with_flag(Value, Goal) :-
     (   Flag == Value
     ->  call(Goal)
     ;   within(Value, Flag, Goal)
+    ).
+
+%!  with_flag_for_proofs(+Mode, +Goal) is nondet.
+%
+%   As with_flag/2, for a caller whose flag is off by a proof. If Goal withdraws that, the flag stays on.
+
+with_flag_for_proofs(Mode, Goal) :-
+    withdrawals(Count),
+    setup_call_catcher_cleanup(true, with_flag(Mode, Goal), Why,
+                               ( memberchk(Why, [fail, exception(_)]) -> heed_withdrawals(Count, Mode) ; true )),
+    heed_withdrawals(Count, Mode).
+
+%!  withdrawals(-Count:nonneg) is det.
+%!  count_withdrawal is det.
+%!  heed_withdrawals(+Count:nonneg, +Mode) is det.
+%
+%   Proofs have been withdrawn so often. The last sets the flag to Mode if that has happened since.
+
+withdrawals(Count) :-
+    get_flag(safe_unify_withdrawals, Count).
+
+count_withdrawal :-
+    flag(safe_unify_withdrawals, Count, Count+1).
+
+heed_withdrawals(Count, Mode) :-
+    (   get_flag(safe_unify_withdrawals, Count)
+    ->  true
+    ;   set_prolog_flag(occurs_check, Mode)
     ).
 
 %!  within(+Inner, +Outer, +Goal) is nondet.

@@ -4,6 +4,7 @@
             expects_updates/1           % ?Kind
           ]).
 :- set_module(base(system)).
+:- use_module('../host/limits').
 :- use_module('../host/transactions').
 :- use_module(changes).
 
@@ -26,8 +27,7 @@ Compiled files call expect_updates/1 by this module's name.
 expect_updates(Kind) :-
     (   expects_updates(Kind)
     ->  true
-    ;   outside_transaction(assertz(expects_updates(Kind))),
-        withdraw_proofs
+    ;   uninterrupted(( outside_transaction(assertz(expects_updates(Kind))), withdraw_proofs ))
     ).
 
 %!  stores_term(@Goal, -Kind) is nondet.

@@ -45,17 +45,31 @@ compiled_clause(Module:Shown, Location-Rule) :-
     ;   Head = Shown,
         Body = Rest
     ),
-    (   Matches == false,
-        is_left_in_body(Head, Body, Reference)
-    ->  opened_body(Head, [], Body, Goals)
-    ;   Goals = Body
+    neck(Matches, Reference, Neck),
+    (   Neck == (=>)
+    ->  Goals = Body
+    ;   with_opening(Head, Body, Reference, Goals)
     ),
-    rule(Matches, Reference, Head, Goals, Rule).
+    Rule =.. [Neck, Head, Goals].
 
-% Nothing is moved in a dynamic predicate, or without the flag `optimise_unify`. Then each
-% unification of the argument with a term has an instruction.
-is_left_in_body(Head, Body, Reference) :-
-    moved_goals(Head, Body, [First|_], _),
+% Goals do what Body does. They open with just those that were moved, outside any module.
+with_opening(Head, Body, Reference, Goals) :-
+    (   Body = Module:Inner,
+        atom(Module)
+    ->  Later = Module:Rest
+    ;   Inner-Later = Body-Rest
+    ),
+    moved_goals(Head, Inner, Movable, _),
+    findall(Position, ( member(Goal, Movable), is_left_in_body(Head, Goal, Inner, Reference, Position) ), Left),
+    (   ( Movable == [] ; Left == [], Inner == Body )
+    ->  Goals = Body
+    ;   moved_goals(Head, Inner, Left, Moved, Rest),
+        opened_body(Head, Moved, Later, Goals)
+    ).
+
+% Nothing is moved in a dynamic predicate, without the flag `optimise_unify`, or from behind a goal that
+% is not shown. Then each unification of the argument with a term has an instruction.
+is_left_in_body(Head, First, Body, Reference, Position) :-
     moved_goal(Head, First, Position, _, _),
     Slot is Position-1,
     findall(x, ( instruction(Reference, 0, Instruction, _), unifies_slot(Instruction, Slot) ), Compiled),
@@ -185,10 +199,10 @@ holds_later_argument(Term, [Later|Terms], [_=Slot|Slots]) :-
     ;   holds_later_argument(Term, Terms, Slots)
     ).
 
-rule(false, _, Head, Body, (Head :- Body)).
-rule(true, Reference, Head, Body, Rule) :-
+neck(false, _, (:-)).
+neck(true, Reference, Neck) :-
     '$rule'(_:_, Shown, Reference),
     (   Shown = ?=>(_, _)
-    ->  Rule = ?=>(Head, Body)
-    ;   Rule = (Head => Body)
+    ->  Neck = (?=>)
+    ;   Neck = (=>)
     ).

@@ -1,11 +1,12 @@
 :- module(safe_unify_definitions,
           [ watch_changes/1,            % +Observer
-            watch_lookups/1             % +Observer
+            watch_lookups/1,            % +Observer
+            watch_transactions/1        % +Observer
           ]).
 :- set_module(base(system)).
 :- use_module(wrappers).
 
-/** <module> The built-ins that change a static predicate, for which the system has no event
+/** <module> The built-ins that change predicates in a way for which the system has no event
 
 Their wrappers must never change what they do. Tried on 9.0, 9.2 and 10.1.
 */
@@ -44,3 +45,11 @@ changes('$import'(Indicator, _), Indicator, fail).
 changes(meta_predicate(Heads), Heads, fail).
 changes('$c_wrap_predicate'(Head, Name, _, _, _), Head, ( Name == safe_unify ; Name == safe_unify_host )).
 changes(unwrap_predicate(Indicator, Name), Indicator, ( Name == safe_unify ; Name == safe_unify_host )).
+
+%!  watch_transactions(+Observer) is det.
+%
+%   From now on, call(Observer, Goal, Options) must run Goal for each transaction that may commit.
+
+watch_transactions(Observer) :-
+    wrap_built_in('$transaction'(_, Options), Plain, call(Observer, system:Plain, Options)),
+    wrap_built_in('$transaction'(_, _, _), Constrained, call(Observer, system:Constrained, [])).

@@ -1,5 +1,6 @@
 :- module(safe_unify_limits,
           [ without_limits/1,           % :Goal
+            uninterrupted/1,            % :Goal
             beyond_depth_limit/2        % +Goal, -Goals
           ]).
 :- set_module(base(system)).
@@ -12,7 +13,14 @@ A limit that is suspended must never stay so.
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- meta_predicate without_limits(0).
+:- meta_predicate without_limits(0), uninterrupted(0).
+
+%!  uninterrupted(:Goal) is semidet.
+%
+%   Neither a signal nor a limit leaves Goal half done.
+
+uninterrupted(Goal) :-
+    without_limits(sig_atomic(Goal)).
 
 %!  without_limits(:Goal) is semidet.
 

@@ -1,5 +1,6 @@
 :- module(safe_unify_openings,
           [ moved_goals/4,              % +Head, +Body, -Moved, -Rest
+            moved_goals/5,              % +Head, +Body, +Taken, -Moved, -Rest
             moved_goal/5,               % +Head, +Goal, -Position, -Argument, -Term
             opened_body/4               % +Head, +Moved, +Rest, -Body
           ]).
@@ -15,24 +16,25 @@ never have other goals moved than its original has.
 :- set_prolog_flag(generate_debug_info, false).
 
 %!  moved_goals(+Head, +Body, -Moved:list, -Rest) is det.
+%!  moved_goals(+Head, +Body, +Taken:list(positive_integer), -Moved:list, -Rest) is det.
 %
-%   Rest is Body without the goals Moved.
+%   Rest is Body without the goals Moved. None is moved to the arguments at the positions Taken.
 
 moved_goals(Head, Body, Moved, Rest) :-
-    moved_goals(Body, Head, [], Moved, Rest).
+    moved_goals(Head, Body, [], Moved, Rest).
 
-moved_goals(((First, Second), Third), Head, Taken, Moved, Rest) =>
-    moved_goals((First, Second, Third), Head, Taken, Moved, Rest).
-moved_goals((First, Others), Head, Taken, Moved, Rest), is_moved(First, Head, Taken, Position) =>
+moved_goals(Head, ((First, Second), Third), Taken, Moved, Rest) =>
+    moved_goals(Head, (First, Second, Third), Taken, Moved, Rest).
+moved_goals(Head, (First, Others), Taken, Moved, Rest), is_moved(First, Head, Taken, Position) =>
     Moved = [First|More],
-    moved_goals(Others, Head, [Position|Taken], More, Rest).
-moved_goals((First, Others), Head, Taken, Moved, Rest), ( First == true ; subsumes_term(_ = _, First) ) =>
+    moved_goals(Head, Others, [Position|Taken], More, Rest).
+moved_goals(Head, (First, Others), Taken, Moved, Rest), ( First == true ; subsumes_term(_ = _, First) ) =>
     Rest = (First, Later),
-    moved_goals(Others, Head, Taken, Moved, Later).
-moved_goals(Last, Head, Taken, Moved, Rest), is_moved(Last, Head, Taken, _) =>
+    moved_goals(Head, Others, Taken, Moved, Later).
+moved_goals(Head, Last, Taken, Moved, Rest), is_moved(Last, Head, Taken, _) =>
     Moved = [Last],
     Rest = true.
-moved_goals(Body, _, _, Moved, Rest) =>
+moved_goals(_, Body, _, Moved, Rest) =>
     Moved = [],
     Rest = Body.
 
@@ -58,13 +60,14 @@ is_inside(Variable, Term) :-
 
 %!  opened_body(+Head, +Moved:list, +Rest, -Body) is det.
 %
-%   Body runs Moved and then Rest, of which the compiler moves nothing.
+%   Body runs Moved and then Rest, of which the compiler moves nothing, with a module in front or without.
 
 opened_body(Head, Moved, Rest, Body) :-
-    in_front(Moved, Rest, Plain),
+    ( Rest = _:Goals -> true ; Goals = Rest ),
+    in_front(Moved, Goals, Plain),
     (   moved_goals(Head, Plain, All, _),
         All == Moved
-    ->  Body = Plain
+    ->  in_front(Moved, Rest, Body)
     ;   in_front(Moved, (system:true, Rest), Body)
     ).
 

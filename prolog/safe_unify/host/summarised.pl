@@ -5,10 +5,12 @@
             has_hook/1,                 % +Kind
             hook_predicate/2,           % ?Kind, ?Predicate
             watch_hook/2,               % +Kind, +Observer
+            wrap_callbacks/1,           % +Observer
             report_assertion/2          % +Reason, +Goal
           ]).
 :- set_module(base(system)).
 :- use_module(library(error), []).
+:- use_module(lists).
 :- use_module(predicates).
 :- use_module(wrappers).
 
@@ -58,10 +60,12 @@ stores_bare_variable :-
 has_hook(format_directive) :-
     current_format_predicate(_, _:_),
     !.
-has_hook(quasi_quotation) :-
-    current_module(quasi_quotations).
+% The flag, which each module has for itself, can make a reader return variables with attributes.
+has_hook(reader) :-
+    ( current_module(quasi_quotations) ; current_prolog_flag(var_tag, _) ).
 has_hook(stream) :-
-    current_module(prolog_stream).
+    member(Library, [prolog_stream, http_stream, ssl, pce]),
+    current_module(Library).
 has_hook(Kind) :-
     hook_predicate(Kind, Predicate),
     catch(without_iso(has_hook_clause(Kind, Predicate)), error(permission_error(_, _, _), _), true).
@@ -109,6 +113,14 @@ watch_hook(format_directive, Observer) =>
     wrap_built_in(format_predicate(_, _), Wrapped, ( Wrapped, Observer )).
 watch_hook(_, _) =>
     true.
+
+%!  wrap_callbacks(+Observer) is det.
+%
+%   From now on, call(Observer, Goal) must run Goal for each message and each undefined predicate.
+
+wrap_callbacks(Observer) :-
+    wrap_built_in(print_message(_, _), Print, call(Observer, system:Print)),
+    wrap_built_in('$undefined_procedure'(_, _, _, _), Resolve, call(Observer, system:Resolve)).
 
 %!  report_assertion(+Reason, +Goal) is semidet.
 %

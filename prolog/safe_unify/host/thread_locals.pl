@@ -2,13 +2,13 @@
           [ wrap_thread_local/3,        % +Predicate, -Wrapped, +Body
             unwrap_thread_local/1,      % +Predicate
             renew_thread_locals/0,
-            expect_threads/0,
-            is_only_thread/0
+            expect_threads/0
           ]).
 :- set_module(base(system)).
 :- use_module(lists).
 :- use_module(predicates).
 :- use_module(terms).
+:- use_module(threads).
 :- use_module(wrappers).
 
 /** <module> Wrappers on thread-local predicates
@@ -24,9 +24,8 @@ Tried on 9.0, 9.2 and 10.1.
 %   wrapper(?Head, ?Module, ?Wrapped, ?Body): it is there, or comes with the first clause that needs it.
 :- dynamic wrapper/4, expects_threads/0.
 :- volatile wrapper/4.
-:- dynamic is_watching/0.
 
-:- public asserted/1, thread_started/0.
+:- public asserted/1, thread_started/1.
 
 %!  wrap_thread_local(+Predicate, -Wrapped, +Body) is semidet.
 %
@@ -35,11 +34,7 @@ Tried on 9.0, 9.2 and 10.1.
 wrap_thread_local(Module:Head, Wrapped, Body) :-
     \+ expects_threads,
     is_only_thread,
-    (   is_watching
-    ->  true
-    ;   thread_initialization(thread_started),
-        assertz(is_watching)
-    ),
+    on_thread_start(safe_unify_thread_locals:thread_started),
     general_predicate(Module:Head, Module:General),
     retractall(wrapper(General, Module, _, _)),
     assertz(wrapper(Head, Module, Wrapped, Body)),
@@ -106,25 +101,8 @@ expect_threads :-
                  forall(assert_goal(Assert, _), unwrap_built_in(Assert))
                )).
 
-% An engine that calls thread_self/1 at its start is destroyed too early.
-thread_started :-
-    (   (   \+ is_watching
-        ;   expects_threads
-        ;   catch(thread_property(gc, system_thread_id(Id)), error(_, _), fail),
-            current_prolog_flag(system_thread_id, Id)
-        )
+thread_started(_) :-
+    (   expects_threads
     ->  true
     ;   expect_threads
     ).
-
-%!  is_only_thread is semidet.
-%
-%   No other thread or engine can run the program.
-
-is_only_thread :-
-    thread_self(Me),
-    \+ ( thread_property(Thread, status(Status)),
-         Thread \== Me,
-         \+ thread_property(Thread, alias(gc)),
-         memberchk(Status, [running, suspended])
-       ).

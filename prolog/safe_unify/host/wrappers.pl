@@ -10,6 +10,7 @@
             wrapped_closure/2,          % +Wrapped, -Closure
             wrapped_term/2,             % +Wrapped, -Goal
             is_wrapped/1,               % +Predicate
+            programs_wrapper/2,         % +Predicate, -Name
             wrapper_names/2             % +Predicate, -Names
           ]).
 :- set_module(base(system)).
@@ -209,6 +210,15 @@ is_wrapped(Predicate) :-
 has_wrapper(Label, Predicate) :-
     '$wrapped_predicate'(Predicate, Wrappers),
     memberchk(Label-_, Wrappers).
+
+%!  programs_wrapper(+Predicate, -Name:atom) is nondet.
+%
+%   Predicate has a wrapper that is not the pack's.
+
+programs_wrapper(Predicate, Name) :-
+    '$wrapped_predicate'(Predicate, Wrappers),
+    member(Name-_, Wrappers),
+    \+ memberchk(Name, [safe_unify, safe_unify_host]).
 
 %!  wrapper_names(+Predicate, -Names:list(atom)) is det.
 %

@@ -21,6 +21,9 @@ cycle_shown(_, _) :- X = f(X), write(cyclic).
 
 linked(X) :- same(X, _).
 
+% The option is passed over on an input stream.
+trap_option_left_unbound(X) :- open_string("a", In), set_stream(In, write_errors(X)), same(X, f(X)).
+
 :- multifile user:message_hook/3, error:has_type/2, prolog:debug_print_hook/3.
 user:message_hook(trap_message(X, X), _, _).
 error:has_type(text(trap), X-X).

@@ -1,0 +1,29 @@
+:- module(safe_unify_callbacks,
+          [ guard_callbacks/0
+          ]).
+:- set_module(base(system)).
+:- use_module('../host/summarised').
+:- use_module('../guard/runtime').
+:- use_module(switches).
+
+/** <module> Messages and autoloading in the middle of fast code
+
+Almost any built-in may print a warning, and a library may load another. Both run hooks of the program,
+which with `scope(global)` have no guard, and so must never find the flag off.
+*/
+
+:- set_prolog_flag(generate_debug_info, false).
+
+:- public call_back/1.
+
+%!  guard_callbacks is det.
+
+guard_callbacks :-
+    wrap_callbacks(safe_unify_callbacks:call_back).
+
+call_back(Goal) :-
+    (   current_prolog_flag(occurs_check, false),
+        is_unchecked(Mode)
+    ->  with_flag_for_proofs(Mode, Goal)
+    ;   call(Goal)
+    ).
