@@ -39,8 +39,6 @@ inferences(Goal, Count) :-
     Count is After-Before.
 
 switches(Goal, Count) :-
-    \+ \+ Goal,
-    flag(switches, _, 0),
     setup_call_cleanup(
         wrap_predicate(system:set_prolog_flag(Name, Value), counting, Wrapped,
                        ( (   Name-Value == occurs_check-true
@@ -49,9 +47,8 @@ switches(Goal, Count) :-
                          ),
                          Wrapped
                        )),
-        \+ \+ Goal,
-        unwrap_predicate(system:set_prolog_flag/2, counting)),
-    flag(switches, Count, 0).
+        ( \+ \+ Goal, flag(switches, _, 0), \+ \+ Goal, flag(switches, Count, 0) ),
+        unwrap_predicate(system:set_prolog_flag/2, counting)).
 
 % The entry costs a few dozen inferences, and each goal here makes hundreds of unifications.
 runs_unchecked(Plain, Sound, Goal) :-
