@@ -135,6 +135,9 @@ rule(transaction_is_unheard, 'guard/listeners.pl', "get_flag(safe_unify_unheard,
 rule(summary_has_no_wrapper, 'fast/describe.pl', "\\+ programs_wrapper(Module:Head, _)", "( # -> true ; @ )").
 rule(checks_are_built_in, 'fast/describe.pl', "redefines_check(Module) =>", "\\+ #, @").
 rule(callback_needs_flag, 'fast/callbacks.pl', "is_unchecked(Mode)", "\\+ #, @").
+rule(closure_may_be_stale, 'analysis/closures.rs', "unfolding.has_variable && self.has_called", "@ && !#").
+rule(clause_needs_its_proof, 'guard/copies.pl', "safe_unify_foreign:core_ready(false)", "( # ; @ )").
+rule(constraint_runs_queue, 'fast/support.pl', "has_waiting_propagator", "\\+ #, @").
 
 %   fault(?Rule, ?Programs): those of cases/faults that should notice it, as a pattern.
 fault(redo_keeps_flag, redo_with_flag_on).
@@ -161,6 +164,9 @@ fault(transaction_is_unheard, transaction_of_another_thread).
 fault(summary_has_no_wrapper, wrapped_built_in).
 fault(checks_are_built_in, own_checks).
 fault(callback_needs_flag, built_in_calls_back).
+fault(closure_may_be_stale, closure_after_withdrawal).
+fault(clause_needs_its_proof, clause_after_withdrawal).
+fault(constraint_runs_queue, constraint_in_woken_goal).
 
 %   The file whose tests should notice a rule. Most proofs from types serve only `check` and `export`.
 tests(Rule, Tests), sub_atom(Rule, 0, _, _, type_) => Tests = 'tests/fast/test_typed_proofs.pl'.

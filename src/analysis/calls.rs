@@ -37,6 +37,7 @@ impl Walk<'_> {
         };
         self.traits = self.traits.with(self.solver.variants[variant].traits);
         self.call_may_update(variant, &sources, state);
+        self.has_called = true;
         match &self.solver.variants[variant].success {
             Some(success) => state.resume(&sources, success),
             None => *flow = None,

@@ -32,6 +32,8 @@ pub(super) struct Walk<'a> {
     pub effects: Effects,
     pub traits: Traits,
     pub spared: Spared,
+    /// The state holds what some callee has returned.
+    pub has_called: bool,
 }
 
 impl<'a> Walk<'a> {
@@ -73,6 +75,7 @@ impl<'a> Walk<'a> {
             effects,
             traits,
             spared,
+            has_called: false,
         };
         let flag_only = walk.flag_only(&state);
         let unbound = walk.unbound_arguments(&args, &state);

@@ -113,6 +113,11 @@ impl Walk<'_> {
         if self.solver.options.updates {
             (self.traits.mutates, self.spared) = (true, Spared::NONE);
         }
+        self.under_flag(goal, module)
+    }
+
+    /// A goal as written, which gets the flag for itself in an unflagged version.
+    pub fn under_flag(&mut self, goal: Term, module: Symbol) -> Code {
         let args = [self.mode(), qualify(self.arena, module, goal)];
         Code::Instead {
             unflagged: Box::new(Code::Generated(self.runtime("with_hooks", &args))),

@@ -135,8 +135,13 @@ impl Walk<'_> {
                 state.entangle(&cells);
                 state.constrained = true;
                 self.effects.gain += CHECKS_IN_A_CONSTRAINT;
-                self.traits.constrains = true;
-                true
+                (self.traits.constrains, self.effects.switches) = (true, true);
+                let mode = self.mode();
+                let test = Code::Generated(self.runtime("before_constraint", &[mode]));
+                return Some(Code::Sequence(vec![
+                    self.unflagged_only(test),
+                    Code::Source(source),
+                ]));
             }
             Summary::Special | Summary::Meta => return None,
         };

@@ -230,6 +230,11 @@ runs_hook(Name/2, type) :-
 runs_hook(Name/2, undefined_variable) :-
     memberchk(Name, [b_getval, nb_getval, nb_current]).
 runs_hook(assertion/1, failed_assertion).
+% A library may call any of those.
+runs_hook(Name/Arity, Kind) :-
+    functor(Head, Name, Arity),
+    \+ attribute(system:Head, system, 1),
+    member(Kind, [type, undefined_variable]).
 runs_hook(Name/_, stream) :-
     \+ memberchk(Name, [ is, <, >, =<, >=, =:=, =\=, ==, \==, \=, @<, @>, @=<, @>=, compare, functor, arg,
                          =.., copy_term, unify_with_occurs_check, length, memberchk, findall, phrase,

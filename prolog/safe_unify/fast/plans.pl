@@ -158,6 +158,13 @@ without_aliases(Last, _, Goals) =>
 is_new(Variable, Before) :-
     \+ \+ unify_with_occurs_check(Variable, Before).
 
+% A call that is forwarded leaves the flag on.
+link(Copies, _, _, _, safe_unify_support:is_current, _, Linked) =>
+    (   Copies = unflagged(_, _)
+    ->  Linked = safe_unify_foreign:core_ready(false)
+    ;   core_new_gate(Gate),
+        Linked = safe_unify_foreign:core_is_live(Gate)
+    ).
 link(_, Session, Variant, Predicate, safe_unify_support:Goal, _, Linked) =>
     (   session_settings(Session, Mode, _),
         support_goal(Goal, Mode, in(Session, Variant, Predicate), Found)
@@ -215,11 +222,12 @@ support_goal(flagged(Mode, Goal), _, In, Linked) =>
     ),
     core_new_gate(Gate),
     Linked = safe_unify_support:flagged(Gate, Mode, Called).
-support_goal(checked_clause(Head, Body), _, _, Linked) =>
+support_goal(checked_clause(Head, Body), Mode, _, Linked) =>
     checked_clause(Head, Own, Find),
-    Linked = (Find, unify_with_occurs_check(Body, Own)).
-support_goal(clause_with_new_body(Head, Body), _, _, Linked) =>
-    checked_clause(Head, Body, Linked).
+    proved_clause(Mode, Head, Body, (Find, unify_with_occurs_check(Body, Own)), Linked).
+support_goal(clause_with_new_body(Head, Body), Mode, _, Linked) =>
+    checked_clause(Head, Body, Find),
+    proved_clause(Mode, Head, Body, Find, Linked).
 support_goal(unreached, Mode, _, Linked) =>
     Linked = safe_unify_support:unreached(Mode).
 support_goal(Goal, _, _, Linked) =>

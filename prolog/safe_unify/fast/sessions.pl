@@ -9,8 +9,8 @@
 :- set_module(base(system)).
 :- use_module('../host/foreign').
 :- use_module('../host/limits').
+:- use_module('../host/resets').
 :- use_module('../host/transactions').
-:- use_module('../host/wrappers').
 :- use_module('../guard/changes').
 :- use_module('../guard/updates').
 :- use_module(assumptions).
@@ -135,14 +135,17 @@ safe_unify_entries:tidy_up :-
 %!  may_cross_unknown_goals is semidet.
 %
 %   A continuation hands the variables of the frames around an unknown goal to the outside, and may
-%   run twice. So from the first shift/1 on, no proof may cross an unknown goal. Tabling takes copies.
+%   run twice. So from the program's first shift on, no proof may cross an unknown goal.
 
 may_cross_unknown_goals :-
     \+ has_seen_shift,
-    wrap_built_in(shift(Ball), _, ( safe_unify_sessions:first_shift, shift(Ball) )).
+    watch_shifts(safe_unify_sessions:first_shift).
 
 first_shift :-
-    uninterrupted(( outside_transaction(assertz(has_seen_shift)), withdraw_proofs, unwrap_built_in(shift(_)) )).
+    (   has_seen_shift
+    ->  true
+    ;   uninterrupted(( outside_transaction(assertz(has_seen_shift)), withdraw_proofs ))
+    ).
 
 create_mutex :-
     catch(mutex_create(_, [alias(safe_unify_planner)]), error(permission_error(_, _, _), _), true).

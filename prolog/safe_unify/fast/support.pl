@@ -17,8 +17,8 @@ which costs time, but must never switch it off if they found it on.
 
 :- meta_predicate qualified(:, -).
 
-:- public flagged/3, with_hooks/2, failed_assertion/2, unreached/1, qualify/3, phrase_input/1,
-          unify_or_raise/2, audit/4.
+:- public flagged/3, with_hooks/2, failed_assertion/2, before_constraint/1, unreached/1, qualify/3,
+          phrase_input/1, unify_or_raise/2, audit/4.
 
 % Goal runs no unknown code, so it has no cleanup handler, and an exception may leave the flag on.
 % Where terms change in place, a redo may find the flag on, and with_flag/2 leaves it so.
@@ -65,6 +65,13 @@ with_hooks(Mode, Goal) :-
 failed_assertion(Reason, Goal) :-
     strip_module(Goal, Module, Plain),
     \+ \+ report_assertion(Reason, Module:Plain).
+
+% In a goal that a propagation has woken, a new constraint also runs the rest of that propagation.
+before_constraint(Mode) :-
+    (   has_waiting_propagator
+    ->  set_prolog_flag(occurs_check, Mode)
+    ;   true
+    ).
 
 % The analysis was wrong, so no proof is to be trusted.
 unreached(Mode) :-

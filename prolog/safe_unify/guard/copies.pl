@@ -1,6 +1,7 @@
 :- module(safe_unify_copies,
           [ copy_link/5,                % +Kind, +Mode, +Goal, +Place, -Linked
             guarded_goal/3,             % +Mode, +Goal, -Guarded
+            proved_clause/5,            % +Mode, +Head, ?Body, +Proved, -Goal
             copyable_clauses/2,         % +Predicate, -Clauses
             is_fact_table/1,            % +Predicate
             is_linkable/1,              % +Predicate
@@ -12,6 +13,7 @@
 :- use_module('../host/limits').
 :- use_module('../host/lists').
 :- use_module('../host/predicates').
+:- use_module('../host/threads').
 :- use_module('../host/transactions').
 :- use_module('../host/unchecked_builtins', [clause_goal/4]).
 :- use_module('../host/wrappers').
@@ -155,15 +157,26 @@ copy_link(Kind, Mode, Goal, place(_, Context, Where), Linked) =>
 
 own_built_in(set_prolog_flag(Name, Value), _, Context, Own), \+ Name \= occurs_check =>
     Own = safe_unify_entries:set_program_flag(Name, Value, Context).
-own_built_in(clause(Head, Body), unflagged(_, _), Context, Own) =>
+own_built_in(clause(Head, Body), unflagged(Mode, _), Context, Own) =>
     wrapped_goal(safe_unify_host, system:clause(Head, Body), Wrapped),
-    Own = call(Context:Wrapped).
+    proved_clause(Mode, Context:Head, Body, call(Context:Wrapped), Own).
 own_built_in(clause(Head, Body), _, Context, Own) =>
     clause_goal(small, Context:Head, Body, Own).
 own_built_in(freeze(Variable, Goal), _, Context, Own), atom(Context) =>
     unmarked_freeze(Variable, Context:Goal, Own).
 own_built_in(_, _, _, _) =>
     fail.
+
+%!  proved_clause(+Mode, +Head, ?Body, +Proved, -Goal) is det.
+%
+%   Goal is clause/2 for code that has the flag off. Proved does that by a proof and ignores the flag,
+%   so it will not do once a withdrawal has turned the flag on.
+
+proved_clause(Mode, Head, Body, Proved,
+              (   safe_unify_foreign:core_ready(false)
+              ->  Proved
+              ;   safe_unify_runtime:with_flag(Mode, system:clause(Head, Body))
+              )).
 
 :- multifile safe_unify_generated:definition/4.
 
@@ -224,12 +237,13 @@ changed(Module:Head, Change) :-
     \+ ( Change = added(Clause), \+ clause_attribute(Clause, fact, true) ),
     may_change_again(Module:Head),
     !.
-changed(Predicate, _) :-
-    uninterrupted(drop_copy(Predicate)).
+changed(Predicate, Change) :-
+    uninterrupted(drop_copy(Predicate, Change)).
 
-drop_copy(Module:Head) :-
+% A clause goes only after this, so another thread could copy it once more.
+drop_copy(Module:Head, Change) :-
     stop_listening(Module:Head, safe_unify_copies:changed),
-    (   current_transaction(_)
+    (   ( current_transaction(_) ; Change == removed, \+ is_only_thread )
     ->  max_changes(Limit),
         outside_transaction(asserta(changes(Head, Module, Limit+1)))
     ;   true

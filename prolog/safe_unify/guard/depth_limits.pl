@@ -263,11 +263,7 @@ exact_argument(Mode, ^, Goal, Module, When, Exact) =>
     nonvar(Goal),
     Goal \= _:_,
     resolved(Mode, Module:Goal, When, Inner),
-    % The variables that are new must not be free.
-    term_variables(Goal, Old),
-    term_variables(Old-Inner, All),
-    append(Old, New, All),
-    Exact = New^Inner.
+    with_new_variables_bound(Goal, Inner, Exact).
 exact_argument(Mode, 0, Goal, Module, When, Exact) =>
     resolved(Mode, Module:Goal, When, Exact).
 exact_argument(Mode, Count, Qualified, Module, _, Exact), integer(Count) =>

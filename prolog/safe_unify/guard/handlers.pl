@@ -5,44 +5,47 @@
           ]).
 :- set_module(base(system)).
 :- use_module('../host/libraries').
+:- use_module('../host/limits').
 :- use_module('../host/lists').
 :- use_module('../host/predicates').
 :- use_module('../host/tables').
 :- use_module('../host/wrappers').
+:- use_module(changes).
 :- use_module(delays, []).
 :- use_module(entries).
+:- use_module(listeners).
 
 /** <module> Handlers that can run in the middle of any code
 
-With `scope(global)` a handler has no guard, so it must never meet code that has the flag off. Fast code
-ends when the program sets up a listener, an alarm or a handler of signals. A goal that is sent to a
-thread takes the sender's flag along, as that thread may be in fast code just then.
+A handler may have no guard, and may break a proof between any two goals. So it must never meet code that
+has the flag off: fast code ends when the program sets up a listener, an alarm or a handler of signals. A goal
+that is sent to a thread takes the sender's flag along, as that thread may be in fast code just then.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- public set_up/1, send/3.
+:- public set_up/2, send/3.
 
 %!  watch_handlers is det.
 %
 %   Call it again when library(time) may have been loaded.
 
 watch_handlers :-
-    forall(sets_up(Predicate, Handler),
+    forall(sets_up(Predicate, Kind, Handler),
            wrap_loaded(Predicate, Wrapped,
-                       ( context_module(Module), safe_unify_handlers:set_up(Module:Handler), Wrapped ))),
+                       ( context_module(Module), safe_unify_handlers:set_up(Kind, Module:Handler), Wrapped ))),
     wrap_built_in(thread_signal(Thread, Goal), Signal,
                   ( context_module(Sender), safe_unify_handlers:send(Signal, Thread, Sender:Goal) )).
 
-sets_up(system:Listen, Handler) :-
+sets_up(system:Listen, listener, Handler) :-
     wrappers_keep_context,
     listens(Listen, Handler).
-sets_up(Home:on_signal(_, _, Handler), Handler) :-
+sets_up(Home:on_signal(_, _, Handler), signal, Handler) :-
     attribute(system:on_signal(_, _, _), imported, Home).
-sets_up(time:alarm(_, Handler, _), Handler).
-sets_up(time:alarm(_, Handler, _, _), Handler).
-sets_up(time:alarm_at(_, Handler, _), Handler).
-sets_up(time:alarm_at(_, Handler, _, _), Handler).
+sets_up(time:alarm(_, Handler, _), signal, Handler).
+sets_up(time:alarm(_, Handler, _, _), signal, Handler).
+sets_up(time:alarm_at(_, Handler, _), signal, Handler).
+sets_up(time:alarm_at(_, Handler, _, _), signal, Handler).
 
 listens(prolog_listen(_, Handler), Handler).
 listens(prolog_listen(_, Handler, _), Handler).
@@ -57,18 +60,22 @@ watch_monotonic_tables :-
 
 %!  note_handler(+Goal) is det.
 %
-%   The qualified Goal is being compiled. It may set up a listener where no wrapper sees it. In either scope,
-%   that would run before the pack's own listener has withdrawn the proofs that a new clause breaks.
+%   The qualified Goal is being compiled. It may set up a listener, or the hook prolog:heartbeat/0, where no
+%   wrapper sees it.
 
 note_handler(Module:Goal) :-
     (   listens(Goal, Handler)
-    ->  ( var(Handler) -> set_up(Module:unknown) ; set_up(Module:Handler) )
+    ->  ( var(Handler) -> set_up(listener, Module:unknown) ; set_up(listener, Module:Handler) )
+    ;   subsumes_term(set_prolog_flag(heartbeat, _), Goal)
+    ->  set_up(signal, Module:heartbeat)
     ;   true
     ).
 
-set_up(Handler) :-
+% A listener runs in the middle of a change, which a copy of that predicate would show wrongly.
+set_up(Kind, Handler) :-
     (   is_programs(Handler)
-    ->  abandon_fast_code
+    ->  abandon_fast_code,
+        forall(Kind == listener, uninterrupted(ignore(( distrust_listeners, withdraw ))))
     ;   true
     ).
 

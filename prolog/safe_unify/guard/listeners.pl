@@ -3,6 +3,7 @@
             stop_listening/2,           % ?Predicate, +Handler
             is_listening/2,             % ?Predicate, +Handler
             remove_idle_listeners/0,
+            distrust_listeners/0,
             without_new_listeners/1     % :Goal
           ]).
 :- set_module(base(system)).
@@ -34,6 +35,13 @@ without_new_listeners(Goal) :-
                        once(Goal),
                        flag(safe_unify_unheard, After, After-1)).
 
+%!  distrust_listeners is semidet.
+%
+%   The same for good. Succeeds only the first time.
+
+distrust_listeners :-
+    flag(safe_unify_distrusted, 0, 1).
+
 %!  listen(+Predicate, +Handler) is semidet.
 %!  stop_listening(?Predicate, +Handler) is det.
 %!  is_listening(?Predicate, +Handler) is nondet.
@@ -42,6 +50,7 @@ without_new_listeners(Goal) :-
 %   A handler may stop listening.
 
 listen(Module:Head, Handler) :-
+    get_flag(safe_unify_distrusted, 0),
     with_mutex(safe_unify_listeners, add_listener(Head, Module, Handler)),
     get_flag(safe_unify_unheard, 0).
 

@@ -58,8 +58,8 @@ from its first clause on, however the load ends. It must never load a file as so
 %   covered_pack(?Directory, ?Options): the files of this pack are sound, whenever they are loaded.
 :- dynamic covered_pack/2.
 
-:- dynamic is_watching_loads/0, has_guard/0, has_global_scope/0.
-:- volatile is_watching_loads/0, has_guard/0, has_global_scope/0.
+:- dynamic is_watching_loads/0, has_guard/0.
+:- volatile is_watching_loads/0, has_guard/0.
 
 :- public begin_file/1, commit/2, end_file/1, load_compiled/1, needs_source/1, declared/2,
           unloaded/1, is_observed/1, add_clause/3, condition/1.
@@ -246,13 +246,6 @@ prepare_scope(File) :-
     ->  assertz(has_guard),
         guard_delayed_goals
     ;   true
-    ),
-    (   \+ has_global_scope,
-        has_core,
-        ( is_scope_deferred(File) ; sound_source(File, Given), memberchk(scope(global), Given) )
-    ->  assertz(has_global_scope),
-        watch_handlers
-    ;   true
     ).
 
 after_load :-
@@ -263,7 +256,6 @@ after_load :-
     has_guard,
     guard_delayed_goals.
 after_load :-
-    has_global_scope,
     watch_handlers.
 
 is_observed(File) :-

@@ -2,6 +2,7 @@
           [ relocated_clauses/4,        % +Clauses, +Predicate, :Link, -Relocated
             relocated_goal/4,           % +Goal, +Place, :Link, -Relocated
             call_in_context/3,          % +Goal, +Context, -Call
+            with_new_variables_bound/3, % @Old, +Goal, -Quantified
             is_control/1,               % @Goal
             has_goal/2                  % +Body, -Goal
           ]).
@@ -127,7 +128,8 @@ unlinked(Goal, place(Module, Context, _), Link, Relocated),
         Module == Context, compound(Goal), follows_arguments(Module:Goal, Positions) =>
     Goal =.. [Name|Arguments],
     relocated_arguments(Arguments, 1, Positions, Module, Link, Moved),
-    Called =.. [Name|Moved],
+    keeping_free_variables(Name, Arguments, Moved, Bound),
+    Called =.. [Name|Bound],
     (   Name == call
     ->  Relocated = Called
     ;   Relocated = Module:Called
@@ -141,6 +143,26 @@ unlinked(Goal, place(Module, Context, _), _, Relocated) =>
     (   Module == Context
     ->  Relocated = Module:Goal
     ;   Relocated = @(Module:Goal, Context)
+    ).
+
+% A link may add variables, by which the answers must not be grouped.
+keeping_free_variables(Name, Old, [Template, Goal, Bag], Arguments), memberchk(Name, [bagof, setof]) =>
+    with_new_variables_bound(Old, Goal, Quantified),
+    Arguments = [Template, Quantified, Bag].
+keeping_free_variables(_, _, Moved, Arguments) =>
+    Arguments = Moved.
+
+%!  with_new_variables_bound(@Old, +Goal, -Quantified) is det.
+%
+%   Quantified is Goal for bagof/3, in which only variables of Old are free.
+
+with_new_variables_bound(Old, Goal, Quantified) :-
+    term_variables(Old, Known),
+    term_variables(Known-Goal, All),
+    append(Known, New, All),
+    (   New == []
+    ->  Quantified = Goal
+    ;   Quantified = New^Goal
     ).
 
 % No module can have its own, and the compiler may have an instruction for it.

@@ -97,7 +97,12 @@ is_construct((_ *-> _)).
 is_construct(\+ _).
 is_construct($(_)).
 
-% SWI-Prolog 9.0 does not show that a meta-predicate has its body in another module.
+% A meta-predicate whose body is in another module keeps its own as the context.
+is_misread(Body, Module:Head, Reference) :-
+    Body \== true,
+    '$get_predicate_attribute'(Module:Head, transparent, 1),
+    \+ '$get_clause_attribute'(Reference, module, Module).
+% SWI-Prolog 9.0 does not even show that module.
 is_misread(_, Module:Head, Reference) :-
     '$get_predicate_attribute'(Module:Head, transparent, 1),
     '$get_clause_attribute'(Reference, module, Module),

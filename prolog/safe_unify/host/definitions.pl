@@ -4,6 +4,7 @@
             watch_transactions/1        % +Observer
           ]).
 :- set_module(base(system)).
+:- use_module(lists).
 :- use_module(wrappers).
 
 /** <module> The built-ins that change predicates in a way for which the system has no event
@@ -48,8 +49,9 @@ changes(unwrap_predicate(Indicator, Name), Indicator, ( Name == safe_unify ; Nam
 
 %!  watch_transactions(+Observer) is det.
 %
-%   From now on, call(Observer, Goal, Options) must run Goal for each transaction that may commit.
+%   From now on, call(Observer, Goal, Options) must run Goal for each transaction and snapshot.
 
 watch_transactions(Observer) :-
     wrap_built_in('$transaction'(_, Options), Plain, call(Observer, system:Plain, Options)),
-    wrap_built_in('$transaction'(_, _, _), Constrained, call(Observer, system:Constrained, [])).
+    forall(member(Head, ['$transaction'(_, _, _), '$snapshot'(_)]),
+           wrap_built_in(Head, Wrapped, call(Observer, system:Wrapped, []))).

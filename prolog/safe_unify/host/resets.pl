@@ -1,6 +1,7 @@
 :- module(safe_unify_resets,
           [ is_inside_reset/0,
             may_have_continuations/0,
+            watch_shifts/1,             % +Observer
             raising_continuation/3      % +Continuation, +Ball, -Raising
           ]).
 :- set_module(base(system)).
@@ -18,7 +19,7 @@ Nothing public tells of either, nor of how a continuation is made. Tried on 9.0,
 
 :- dynamic no_reset_yet/0.
 :- volatile no_reset_yet/0.
-:- public first_reset/3.
+:- public first_reset/3, is_ball_of_tabling/1.
 
 %!  is_inside_reset is semidet.
 
@@ -36,6 +37,20 @@ bodies_are_interpreted :-
     call(( true, true, true )),
     statistics(inferences, After),
     After-Before > 5.
+
+%!  watch_shifts(+Observer) is det.
+%
+%   The qualified goal Observer runs before the next shift/1, and before each shift_for_copy/1 but those of
+%   tabling, which shows its continuations to nobody.
+
+watch_shifts(Observer) :-
+    wrap_built_in(shift(Ball), _, ( Observer, safe_unify_wrappers:unwrap_built_in(shift(_)), shift(Ball) )),
+    wrap_built_in(shift_for_copy(Ball), Wrapped,
+                  ( ( safe_unify_resets:is_ball_of_tabling(Ball) -> true ; Observer ), Wrapped )).
+
+is_ball_of_tabling(call_info(_, _)) => true.
+is_ball_of_tabling(call_info(_, _, _)) => true.
+is_ball_of_tabling(_) => fail.
 
 %!  raising_continuation(+Continuation, +Ball, -Raising) is det.
 %

@@ -2,6 +2,7 @@
           [ has_tested_version/0,
             is_grammar_helper/1,        % +Predicate
             stores_bare_variable/0,
+            has_waiting_propagator/0,
             has_hook/1,                 % +Kind
             hook_predicate/2,           % ?Kind, ?Predicate
             watch_hook/2,               % +Kind, +Observer
@@ -52,6 +53,14 @@ stores_bare_variable :-
                        nb_getval('$safe_unify_probe', Stored),
                        nb_delete('$safe_unify_probe')),
     Term == holder(Stored).
+
+%!  has_waiting_propagator is semidet.
+%
+%   The queue of library(clpfd) is not known to be empty.
+
+has_waiting_propagator :-
+    nb_current('$clpfd_queue', Queue),
+    Queue \== fast_slow([], []).
 
 %!  has_hook(+Kind) is semidet.
 %

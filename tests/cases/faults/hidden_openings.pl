@@ -5,6 +5,7 @@ as_flag(qualified_head, X-R) :- looped(other:matched(X, R)).
 as_flag(qualified_guard, X-R) :- looped(unified(X, R)).
 as_flag(after_a_qualified_goal, X-R) :- looped(unified_later(X, R)).
 as_flag(woken_before_a_clash, Output) :- with_output_to(string(Output), \+ wakes).
+as_flag(context_of_a_qualified_head, Module) :- looped(other:asks(_, Module)).
 as_flag(aliases, Output) :- with_output_to(string(Output), leaves_choice).
 as_flag(age_of_variables, Order) :- ordered([1, 2, 3], Order).
 as_flag(cleanup_is_no_goal, Output) :- with_output_to(string(Output), catch(cleans([a, b], 3), error(_, _), true)).
@@ -19,6 +20,11 @@ unified(X, R), user:(X = f(_)) => R = first.
 unified(_, R) => R = second.
 unified_later(X, R), user:true, X = f(_) => R = first.
 unified_later(_, R) => R = second.
+
+:- meta_predicate other:asks(:, -).
+other:asks(_, Module) :- call(home, Module).
+other:home(other).
+home(user).
 
 wakes :- freeze(Y, write(woken)), three(a, Y, d).
 three(X, Y, Z) :- X = a, lists:(Y = b), Z = c, same(X, _).

@@ -4,16 +4,17 @@
 main :-
     thread_create(wait([a, b]), Other),
     repeat, get_flag(waiting, 1), !,
-    thread_signal(Other, ignore(probe)),
+    send(Other),
     thread_join(Other),
     get_flag(probe, finite).
 
 :- sound_unification.
 
+send(Thread) :- thread_signal(Thread, ignore(( X = f(X) -> set_flag(probe, cyclic) ; set_flag(probe, finite) ))).
+
 wait([]) :- set_flag(waiting, 1), repeat, sleep(0.01), \+ get_flag(probe, 0), !.
 wait([_|Xs]) :- copy(Xs, Ys), wait(Ys).
 
-probe :- ( same(X, f(X)) -> flag(probe, _, cyclic) ; flag(probe, _, finite) ).
 
 % A loop that fast code is made for.
 copy([], []).
