@@ -153,7 +153,9 @@ templates(exceptions,
 templates(database,
     [ fact($term, $out), fact($old, $old), fact($out, $term), assertz(fact($term, $term)),
       asserta(fact($term, $term)), (asserta(fact($old, $old)), fact($term, $out)), retract(fact($term, $out)),
-      retractall(fact($term, $term)), clause(fact($term, $out), true) ]).
+      retractall(fact($term, $term)), clause(fact($term, $out), true),
+      (assertz(fact(X, X)), bagof(a, Y^Z^clause(fact(Y, Y), Z), $out)),
+      (assertz(fact(a, $term)), bagof(A, B^(member(B, [a, g(a)]), clause(fact(B, A), true)), $out)) ]).
 templates(tabling, [turned($term, $out), turned($old, $old)]).
 templates(coroutines,
     [ freeze($old, $goal), freeze($old, write(woken)), freeze($old, $old = $term), dif($old, $term),
@@ -222,7 +224,9 @@ templates(growing_facts,
     [ item($term, $out), item($old, $old), (assertz(item(X, X)), item($old, $term)),
       (item($out, $out), assertz((item(A, B) :- A = g(B))), item($old, $old)),
       (asserta((item(C, D) :- same(C, f(D, _)))), $goal, item($old, $term)),
-      (member(E, $list), item(E, $out), asserta((item(F, G) :- G = g(F)))) ]).
+      (member(E, $list), item(E, $out), asserta((item(F, G) :- G = g(F)))),
+      (asserta((stored_rule(H, I) :- I = $one_of([same(H), wrap(H)]))), once(stored_rule($term, J)), call(J, $out)),
+      (asserta(item(K, g(K))), item(L, M), clause(fact(L, M), true)) ]).
 templates(loops,
     [ chain($list, $term, $out), bind_each($list, $term), phrase(items($out), $list, $out),
       phrase(items($list), $out, $out), phrase(twins(s(s(0))), $out, $out), phrase(twins(s(0)), $list, $out),

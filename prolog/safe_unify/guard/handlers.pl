@@ -1,7 +1,7 @@
 :- module(safe_unify_handlers,
           [ watch_handlers/0,
             watch_monotonic_tables/0,
-            note_handler/1              % +Goal
+            note_handler/1              % @Goal
           ]).
 :- set_module(base(system)).
 :- use_module('../host/libraries').
@@ -58,18 +58,22 @@ listens(prolog_listen(_, Handler, _), Handler).
 watch_monotonic_tables :-
     mark_continuations(monotonic, safe_unify_entries:stop_fast_code).
 
-%!  note_handler(+Goal) is det.
+%!  note_handler(@Goal) is det.
 %
-%   The qualified Goal is being compiled. It may set up a listener, or the hook prolog:heartbeat/0, where no
-%   wrapper sees it.
+%   Goal is being compiled. It may set up a listener, or the hook prolog:heartbeat/0, where no wrapper sees it.
 
-note_handler(Module:Goal) :-
-    (   listens(Goal, Handler)
-    ->  ( var(Handler) -> set_up(listener, Module:unknown) ; set_up(listener, Module:Handler) )
-    ;   subsumes_term(set_prolog_flag(heartbeat, _), Goal)
-    ->  set_up(signal, Module:heartbeat)
+note_handler(Goal) :-
+    (   names_handler(Goal, Kind, Handler),
+        \+ current_prolog_flag(xref, true),
+        prolog_load_context(module, Module)
+    ->  ( var(Handler) -> set_up(Kind, Module:unknown) ; set_up(Kind, Module:Handler) )
     ;   true
     ).
+
+names_handler(set_prolog_flag(Name, _), signal, heartbeat) :-
+    Name == heartbeat.
+names_handler(Goal, listener, Handler) :-
+    listens(Goal, Handler).
 
 % A listener runs in the middle of a change, which a copy of that predicate would show wrongly.
 set_up(Kind, Handler) :-

@@ -435,9 +435,7 @@ system:goal_expansion(Goal, _) :-
     fail.
 
 system:goal_expansion(Goal, _) :-
-    is_watching_loads,
-    prolog_load_context(module, Module),
-    note_handler(Module:Goal),
+    note_handler(Goal),
     fail.
 
 prolog:message(safe_unify(no_core(Problem))) -->

@@ -4,7 +4,9 @@
 main :-
     numlist(1, 50000, List),
     copy(List, _),
-    setup_call_cleanup(set_prolog_flag(heartbeat, 1000), copy(List, _), set_prolog_flag(heartbeat, 0)),
+    set_prolog_flag(heartbeat, 2000),
+    copy(List, _),
+    set_prolog_flag(heartbeat, 0),
     get_flag(cycles, 0),
     \+ get_flag(beats, 0).
 
@@ -14,5 +16,5 @@ main :-
 prolog:heartbeat :- flag(beats, N, N+1), ( same(X, f(X)) -> set_flag(cycles, 1) ; true ).
 
 copy([], []).
-copy([X|Xs], [X|Ys]) :- copy(Xs, Ys).
+copy([X|Xs], [Y|Ys]) :- same(X, Y), copy(Xs, Ys).
 same(X, X).
