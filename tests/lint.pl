@@ -25,7 +25,8 @@ folders([host, guard, paper, fast, debugging, source, check, export]).
 
 %!  layout_faults(+Files:list, -Faults:list) is det.
 %
-%   Each fault is `File:Line-private(Name)` for a private name of SWI-Prolog outside host/, or
+%   Each fault is `File:Line-private(Name)` for a private name of SWI-Prolog outside host/,
+%   `File:Line-host_only(Name)` for a wrapper on a built-in or a test of the version there, or
 %   `File:Line-higher(Folder)` for a use of a folder that comes later in folders/1. Terms count
 %   wherever they stand, since the pack builds goals as data.
 
@@ -66,6 +67,12 @@ fault(Term, _, Folder, _, private(Name)) :-
     Folder \== host,
     name_in(Term, Name),
     is_private(Name).
+fault(Term, _, Folder, _, host_only(Name)) :-
+    Folder \== host,
+    sub_term(Goal, Term),
+    host_only(Form),
+    subsumes_term(Form, Goal),
+    functor(Goal, Name, _).
 fault(Term, Path, Folder, Modules, higher(Other)) :-
     (   name_in(Term, Module),
         memberchk(Module-Used, Modules)
@@ -79,6 +86,12 @@ fault(Term, Path, Folder, Modules, higher(Other)) :-
 fault(_, _, Folder, _, unranked(Folder)) :-
     folders(Order),
     \+ memberchk(Folder, [top|Order]).
+
+host_only(wrap_built_in(_, _, _)).
+host_only(wrap_loaded(_, _, _)).
+host_only(wrap_predicate(_, _, _, _)).
+host_only(current_prolog_flag(version, _)).
+host_only(current_prolog_flag(version_data, _)).
 
 name_in(Term, Name) :-
     sub_term(Part, Term),
@@ -112,5 +125,6 @@ prolog:message(layout(File:Line-Fault)) -->
     layout(Fault).
 
 layout(private(Name)) --> [ '~q is private to SWI-Prolog: give it a plain name in host/'-[Name] ].
+layout(host_only(Name)) --> [ 'this use of ~q ties the pack to a version of SWI-Prolog: move it to host/'-[Name] ].
 layout(higher(Folder)) --> [ 'uses ~w/, which is a higher folder'-[Folder] ].
 layout(unranked(Folder)) --> [ '~w/ has no place in the order of folders in tests/lint.pl'-[Folder] ].

@@ -69,7 +69,9 @@ test(sound_programs_agree_with_the_oracle, Mismatching == []) :-
     total(1, Tallies, Compared),
     total(2, Tallies, Answered),
     total(3, Tallies, NeedingChecks),
+    total(5, Tallies, Fast),
     assertion(Compared > 8000),
+    assertion(Fast > Compared * 0.6),
     assertion(Answered > Compared * 0.5),
     assertion(NeedingChecks > Compared * 0.3).
 

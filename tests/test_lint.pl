@@ -27,6 +27,9 @@ case(guard, "p :- '$tabling':abolish_all_tables.", [private('$tabling')]).
 case(fast, "p(G) :- G =.. ['$append', _, _].", [private('$append')]).
 case(host, "p(X) :- '$member'(X, []).", []).
 case(guard, "p('$VAR'(1)) :- '$sound':q, $(q), $, q.  % '$member'", []).
+case(guard, "p :- wrap_built_in(q, W, W).", [host_only(wrap_built_in)]).
+case(fast, "p :- current_prolog_flag(version, V), V > 0.", [host_only(current_prolog_flag)]).
+case(host, "p :- wrap_built_in(q, W, W), current_prolog_flag(version, _).", []).
 case(guard, ":- use_module('../fast/part').", [higher(fast)]).
 case(host, ":- autoload('../guard/part', [p/0]).", [higher(guard)]).
 case(guard, "p :- in_fast:q.", [higher(fast)]).

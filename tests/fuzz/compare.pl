@@ -20,11 +20,12 @@ sampling(8).                            % one query in so many is asked whether 
 %   Compares the role Subject with the oracle. Verdict is `agree`, `invalid` if
 %   plain Prolog cannot load the case, or mismatch(Kind, Query, Expected, Seen)
 %   for the first query that differs. Tally is tally(Compared, Answered,
-%   Decisive, Arbitrated): how many queries were compared, had an answer, met a
-%   check that fired, and were settled by the flag. Decisive is estimated from a sample.
+%   Decisive, Arbitrated, Fast): how many queries were compared, had an answer, met a
+%   check that fired, were settled by the flag, and left a version behind. Decisive is estimated
+%   from a sample.
 
 check_case(Subject, Case, Tally, Verdict) :-
-    duplicate_term(tally(0, 0, 0, 0), Tally),
+    duplicate_term(tally(0, 0, 0, 0, 0), Tally),
     with_loaded(oracle, Case, Oracle,
                 (   Oracle = loaded(_, _, _, [])
                 ->  with_loaded(Subject, Case, Tested,
@@ -48,6 +49,7 @@ verdict(Subject, Case, Oracle, Tested, Tally, Verdict) :-
     (   member(Query, Queries),
         expect(Tally, Oracle, Flag, Query, RawExpected),
         observe_tested(subject, Tested, Query, RawSeen),
+        ( has_version(Tested) -> add(5, Tally, 1) ; true ),
         \+ is_plainly_right(RawExpected, RawSeen),
         normal_trace(oracle, RawExpected, Expected),
         ( is_conclusive(Expected) -> true ; add(1, Tally, -1), fail ),
@@ -63,6 +65,11 @@ verdict(Subject, Case, Oracle, Tested, Tally, Verdict) :-
     ->  Verdict = mismatch(Kind, Query, Expected, Seen)
     ;   Verdict = agree
     ).
+
+has_version(loaded(Module, _, _, _)) :-
+    member(Kind, [unflagged(_, version(_, _)), flagged(version(_, _))]),
+    safe_unify_generated:generated(_, Module, Kind, _),
+    !.
 
 is_conclusive(Trace) :-
     \+ ends(Trace, runaway),

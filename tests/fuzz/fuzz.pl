@@ -121,7 +121,7 @@ command(Options) :-
 command(Options) :-
     First is Options.seed * 1000000,
     get_time(Start),
-    campaign(Options, state{next:First, first:First, start:Start, tally:tally(0, 0, 0, 0), found:[]}, State),
+    campaign(Options, state{next:First, first:First, start:Start, tally:tally(0, 0, 0, 0, 0), found:[]}, State),
     (   State.found == []
     ->  true
     ;   halt(1)
@@ -265,14 +265,15 @@ generated_name(Name) :-
     char_type(Digit, digit).
 
 print_progress(State) :-
-    tally(Compared, Answered, Decisive, Arbitrated) = State.tally,
+    tally(Compared, Answered, Decisive, Arbitrated, Fast) = State.tally,
     get_time(Now),
     Seconds is Now - State.start,
     Programs is State.next - State.first,
     length(State.found, Found),
     AnsweredShare is 100 * Answered / max(1, Compared),
     DecisiveShare is 100 * Decisive / max(1, Compared),
-    format("~D goals of ~D programs in ~0f s: ~0f% have answers, ~0f% need a check, \c
+    FastShare is 100 * Fast / max(1, Compared),
+    format("~D goals of ~D programs in ~0f s: ~0f% have answers, ~0f% need a check, ~0f% had fast code, \c
             ~D were settled by the flag; ~d distinct mismatches~n",
-           [Compared, Programs, Seconds, AnsweredShare, DecisiveShare, Arbitrated, Found]),
+           [Compared, Programs, Seconds, AnsweredShare, DecisiveShare, FastShare, Arbitrated, Found]),
     flush_output.

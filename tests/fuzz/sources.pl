@@ -57,6 +57,8 @@ new_module(Prefix, Module) :-
 forget_earlier_programs :-
     retractall(safe_unify_entries:is_fast_stopped),
     retractall(safe_unify_entries:dropped(_, _)),
+    retractall(safe_unify_assumptions:has_seen_thread),
+    set_flag(safe_unify_distrusted, 0),
     retractall(safe_unify_updates:expects_updates(_)),
     retractall(safe_unify_sessions:has_seen_shift).
 

@@ -7,6 +7,9 @@
 :- use_module(library(apply)).
 :- use_module(library(lists)).
 
+% A listener that looked like the program's would end all fast code.
+:- set_module(class(library)).
+
 :- meta_predicate with_flag(+, 0).
 :- public wake/1.
 :- dynamic restored/3.                  % Module, Head, Generation

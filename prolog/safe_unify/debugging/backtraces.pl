@@ -22,8 +22,7 @@ must stay as it is.
 :- dynamic prolog_stack:stack_guard/1.
 
 safe_unify_load:after_load :-
-    wrap_loaded(prolog_stack:get_prolog_backtrace_lc(Depth, Stack, Options), Wrapped,
-                safe_unify_backtraces:backtrace(Wrapped, Depth, Stack, Options)).
+    adapt_backtraces(backtrace).
 
 % A gate catches each error to throw it again. The next catch/3 decides if a backtrace is wanted.
 prolog_stack:stack_guard(Guard) :-

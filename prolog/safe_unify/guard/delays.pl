@@ -5,6 +5,7 @@
             unmarked_freeze/3           % ?Variable, +Goal, -Freeze
           ]).
 :- set_module(base(system)).
+:- use_module('../host/deferred_goals').
 :- use_module('../host/libraries').
 :- use_module('../host/wrappers').
 :- use_module(runtime).
@@ -19,27 +20,14 @@ calls a sound predicate has its guard, and needs no mark. No residual goal may s
 
 :- dynamic has_marks/0.
 :- volatile has_marks/0.
-:- public delay/3, delay_last/2, delayed/2, unmarked/2.
+:- public on_delay/2, on_undo/2, delayed/2, unmarked/2.
 
 %!  guard_delayed_goals is det.
 %
 %   Call it again when library(when) may have been loaded.
 
 guard_delayed_goals :-
-    marking(Frozen, Variable, Goal, Freeze),
-    wrap_built_in(freeze(Variable, Goal), Frozen, Freeze),
-    marking(Waiting, Condition, Later, When),
-    wrap_loaded(when:when(Condition, Later), Waiting, When),
-    wrap_built_in(undo(Undone), Undoing,
-                  ( context_module(Module), safe_unify_delays:delay_last(Undoing, Module:Undone) )).
-
-marking(Wrapped, First, Goal,
-        (   context_module(Module),
-            (   safe_unify_delays:needs_mark(Module:Goal)
-            ->  safe_unify_delays:delay(Wrapped, First, Module:Goal)
-            ;   Wrapped
-            )
-        )).
+    watch_delays(safe_unify_delays).
 
 %!  needs_mark(+Goal) is semidet.
 
@@ -64,20 +52,14 @@ marked(Mark, Goal, safe_unify_delays:delayed(Mark, Goal)) :-
         assertz(has_marks)
     ).
 
-delay(Wrapped, First, Goal) :-
+on_delay(Goal, Marked) :-
+    needs_mark(Goal),
     current_prolog_flag(occurs_check, Flag),
-    marked(Flag, Goal, Marked),
-    wrapped_closure(Wrapped, Closure),
-    call(Closure, First, Marked).
+    marked(Flag, Goal, Marked).
 
-delay_last(Wrapped, Goal) :-
+on_undo(Goal, safe_unify_delays:delayed(Flag, Goal)) :-
     current_prolog_flag(occurs_check, Flag),
-    (   Flag == false
-    ->  Goal = Module:_,
-        call(Module:Wrapped)
-    ;   wrapped_closure(Wrapped, Closure),
-        call(Closure, safe_unify_delays:delayed(Flag, Goal))
-    ).
+    Flag \== false.
 
 delayed(watched(Where), Goal) :-
     !,

@@ -40,14 +40,7 @@ exact(Mode, flagged(copy(exact(Mode)))).
 %!  guard_depth_limits is det.
 
 guard_depth_limits :-
-    wrap_built_in(call_with_depth_limit(Given, Limit, Result), Wrapped,
-                  (   strip_module(Given, Module, Goal),
-                      (   nonvar(Goal),
-                          safe_unify_depth_limits:needs_no_copy(Goal, Module)
-                      ->  Wrapped
-                      ;   safe_unify_depth_limits:limited(Wrapped, Module:Goal, Limit, Result)
-                      )
-                  )).
+    watch_depth_limits(safe_unify_depth_limits).
 
 %!  expect_guards is det.
 %

@@ -434,10 +434,6 @@ system:goal_expansion(Goal, _) :-
     expect_updates(Kind),
     fail.
 
-system:goal_expansion(Goal, _) :-
-    note_handler(Goal),
-    fail.
-
 prolog:message(safe_unify(no_core(Problem))) -->
     prolog:error_message(safe_unify_core(Problem)),
     [ nl, 'Until then, sound files run at the speed of the flag.' ].

@@ -6,6 +6,7 @@
 
 apropos/1 searches only the index of the manual, and has no hook. So this adds to the predicate that
 reads the index. It must never hide the manual, and must load nothing before it is asked.
+Tried on 9.0, 9.2 and 10.1.
 */
 
 :- multifile prolog_manual_index:man_object_property/2.

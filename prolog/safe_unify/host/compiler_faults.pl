@@ -12,6 +12,7 @@
 Before version 10, of two unifications that are moved into the head, one is dropped if its variable
 occurs in the other. In all versions, an unbound variable that stands twice in a last call may be
 passed as two. The test for that may flag a clause that is compiled well. Neither must ever miss one.
+Tried on 9.0, 9.2 and 10.1.
 */
 
 :- set_prolog_flag(generate_debug_info, false).

@@ -1,5 +1,6 @@
 :- module(safe_unify_libraries,
           [ adapt_chr/1,                % :IsSound
+            adapt_backtraces/1,         % :Backtrace
             adapt_tools/2,              % :Profile, :Coverage
             hide_marks/1,               % :Unmark
             wrap_loaded/3               % +Predicate, -Wrapped, +Body
@@ -16,7 +17,7 @@ They must change nothing for code that is not sound. Tried on 9.0, 9.2 and 10.1.
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- meta_predicate adapt_chr(1), adapt_tools(3, 1), hide_marks(2).
+:- meta_predicate adapt_chr(1), adapt_backtraces(4), adapt_tools(3, 1), hide_marks(2).
 :- public compile_chr/5, is_covering/0, residuals/6.
 
 %!  wrap_loaded(+Predicate, -Wrapped, +Body) is det.
@@ -73,6 +74,14 @@ overwriting(Other, Code) =>
 
 is_debug_option((:- chr_option(debug, _))).
 is_debug_option(option(debug, _)).
+
+%!  adapt_backtraces(:Backtrace) is det.
+%
+%   Once library(prolog_stack) is loaded, call(Backtrace, Wrapped, Depth, Stack, Options) collects the frames.
+
+adapt_backtraces(Backtrace) :-
+    wrap_loaded(prolog_stack:get_prolog_backtrace_lc(Depth, Stack, Options), Wrapped,
+                call(Backtrace, Wrapped, Depth, Stack, Options)).
 
 %!  adapt_tools(:Profile, :Coverage) is det.
 %

@@ -1,9 +1,11 @@
 :- module(safe_unify_limits,
           [ without_limits/1,           % :Goal
             uninterrupted/1,            % :Goal
+            watch_depth_limits/1,       % +Observer
             beyond_depth_limit/2        % +Goal, -Goals
           ]).
 :- set_module(base(system)).
+:- use_module(wrappers).
 
 /** <module> Keep the pack's own work from counting against the program's limits
 
@@ -54,6 +56,21 @@ resume_inference_limit(Limit-Then) :-
 
 set_inference_limit(Limit) :-
     \+ '$inference_limit_false'(Limit).
+
+%!  watch_depth_limits(+Observer:atom) is det.
+%
+%   The module Observer does the work of call_with_depth_limit/3 by limited(Wrapped, Goal, Limit, Result),
+%   unless its needs_no_copy(Goal, Module) succeeds.
+
+watch_depth_limits(Observer) :-
+    wrap_built_in(call_with_depth_limit(Given, Limit, Result), Wrapped,
+                  (   strip_module(Given, Module, Goal),
+                      (   nonvar(Goal),
+                          Observer:needs_no_copy(Goal, Module)
+                      ->  Wrapped
+                      ;   Observer:limited(Wrapped, Module:Goal, Limit, Result)
+                      )
+                  )).
 
 %!  beyond_depth_limit(+Goal, -Goals) is det.
 %

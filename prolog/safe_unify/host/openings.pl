@@ -10,7 +10,7 @@
 
 Among the unifications that open a body, it moves the first `Argument = Term` of each argument. No
 goal wakes between those and the head, and in a guard they only match. So a rewritten clause must
-never have other goals moved than its original has.
+never have other goals moved than its original has. Tried on 9.0, 9.2 and 10.1.
 */
 
 :- set_prolog_flag(generate_debug_info, false).

@@ -7,6 +7,7 @@ Beside the sources, Prolog would trust any .qlf that is newer, and rewrite or co
 others. Here a .qlf is used only by the Prolog that wrote it, and only while it and all sources
 have the times and sizes that the index records. Otherwise the source is loaded, without a word.
 This module must never write a file, and as it is compiled at each start it must stay short.
+Tried on 9.0, 9.2 and 10.1.
 */
 
 :- public layout/2, current_index/1, host/1, stamp/3, import_part/3.

@@ -6,6 +6,7 @@
 /** <module> Changes that a transaction must not undo
 
 A wrapper is a dynamic clause that the system points to, so discarding it would crash the process.
+An engine has no part in its caller's transaction. Tried on 9.0, 9.2 and 10.1.
 */
 
 :- set_prolog_flag(generate_debug_info, false).

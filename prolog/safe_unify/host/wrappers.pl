@@ -1,7 +1,6 @@
 :- module(safe_unify_wrappers,
           [ wrap_with/3,                % +Predicate, -Wrapped, +Body
             wrap_built_in/3,            % +Head, -Wrapped, +Body
-            wrappers_keep_context/0,
             unwrap_built_in/1,          % +Head
             must_be_built_in/1,         % +Head
             unwrap/1,                   % +Predicate
@@ -74,14 +73,6 @@ wrapped_closure(Wrapped, Closure) :-
 wrapped_term(Wrapped, Goal) :-
     Wrapped =.. [call|Parts],
     Goal =.. Parts.
-
-%!  wrappers_keep_context is semidet.
-%
-%   Behind a wrapper, a foreign meta-predicate still knows the module of its caller.
-
-wrappers_keep_context :-
-    current_prolog_flag(version, Version),
-    Version < 90300.
 
 has_fragile_wrappers :-
     current_prolog_flag(version, Version),
