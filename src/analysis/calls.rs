@@ -20,12 +20,16 @@ impl Walk<'_> {
             return Code::Source(source);
         };
         let mut args = self.args(goal).to_vec();
+        let mut may_be_stale = false;
         let (mut cells, mut before) = (Vec::with_capacity(args.len()), Vec::new());
         for (position, arg) in args.iter_mut().enumerate() {
             let predicate = &self.solver.program.predicates[index];
             let detail = [DATA, CLOSURE][usize::from(predicate.called[position])];
             if predicate.qualifies[position] {
-                *arg = self.meta_argument(*arg, module, state, &mut before);
+                let given = *arg;
+                *arg = self.meta_argument(given, module, state, &mut before);
+                may_be_stale |=
+                    self.has_called && *arg == given && self.arena.view(given).is_none();
             }
             cells.push(self.build(*arg, detail, state));
         }
@@ -48,11 +52,14 @@ impl Walk<'_> {
             args,
             source,
         };
-        if before.is_empty() {
-            return call;
-        }
         before.push(call);
-        Code::Sequence(before)
+        let body = Code::Sequence(before);
+        if !may_be_stale {
+            return body;
+        }
+        // The argument is a variable whose value was taken to have its module.
+        let body = Box::new(self.unless_withdrawn(body, goal, module));
+        Code::Unfolded { body, source }
     }
 
     /// An argument as a meta-predicate receives it: with one module in front.

@@ -84,7 +84,10 @@ impl<'a> Walk<'a> {
         let outputs = walk.outputs(unbound, &opened.goals, &mut flow);
         // A check after the head is too late for an error, and for a propagator.
         walk.effects.needs_flag |= opened.kept && flag_only;
-        let rest = rest.map(|rest| walk.goal(rest, key.module, &mut flow));
+        let rest = match rest {
+            Some(rest) => Some(walk.goal(rest, key.module, &mut flow)),
+            None => flow.is_none().then(|| walk.dead_end()),
+        };
         let plan = ClausePlan {
             head: opened.head,
             opening: opened.goals,

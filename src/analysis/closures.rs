@@ -50,8 +50,7 @@ impl Walk<'_> {
         };
         let is_qualified = self.arena.name(name) == Some(":");
         let argument = |cell| {
-            let inline = is_qualified || matches!(state.shape(cell), Shape::Constant(_));
-            let known = inline.then(|| self.skeleton(cell, state)).flatten();
+            let known = is_qualified.then(|| self.skeleton(cell, state)).flatten();
             known.unwrap_or_else(|| self.new_variable(Some(cell), state))
         };
         let args: Vec<_> = cells.into_iter().map(argument).collect();
@@ -229,8 +228,9 @@ impl Walk<'_> {
         }
     }
 
-    /// After a withdrawal a callee runs its new clauses, and may have returned another closure.
-    fn unless_withdrawn(&mut self, code: Code, goal: Term, module: Symbol) -> Code {
+    /// After a withdrawal a callee runs its new clauses, and may have returned other terms than the
+    /// state has. The flag makes up for a skipped check, but not for code that rests on their form.
+    pub fn unless_withdrawn(&mut self, code: Code, goal: Term, module: Symbol) -> Code {
         let test = Code::Generated(self.runtime("is_current", &[]));
         let [then, or] = ["->", ";"].map(|name| self.arena.symbol(name));
         let as_written = self.under_flag(goal, module);

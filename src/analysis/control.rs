@@ -5,6 +5,7 @@
 use super::clause::{Flow, Walk, DATA};
 use super::code::{Code, Finding};
 use super::program::{qualified, Definition, Key};
+use super::summaries::Summary;
 use crate::domain::{Detail, State};
 use crate::term::{Node, Symbol, Term};
 
@@ -33,9 +34,16 @@ impl Walk<'_> {
 
     fn unreached(&mut self, goal: Term, module: Symbol) -> Code {
         match self.arena.view(goal) {
-            Some(("true" | "!" | "fail" | "false", [])) => Code::Source(goal),
+            Some(("fail" | "false", [])) => Code::Source(goal),
+            Some(("true" | "!", [])) => Code::Unreached(goal),
             _ => Code::Unreached(self.from(module, goal)),
         }
+    }
+
+    /// Follows what the analysis takes to fail. If it succeeds, the proofs of other branches and of
+    /// callers do not cover what it has bound.
+    pub fn dead_end(&mut self) -> Code {
+        Code::Unreached(self.arena.make("true", &[]))
     }
 
     fn reachable_goal(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Code {
@@ -153,7 +161,13 @@ impl Walk<'_> {
                 walk.fact_call(goal, facts, module, flow)
             }),
             Some((key, Definition::Builtin(summary))) => {
-                self.built_in(goal, key, summary, module, flow)
+                let code = self.built_in(goal, key, summary, module, flow);
+                let is_refuted =
+                    flow.is_none() && summary != Summary::Never && !summary.calls_goals();
+                code.map(|code| match is_refuted {
+                    true => Code::Sequence(vec![code, self.dead_end()]),
+                    false => code,
+                })
             }
             Some((_, Definition::Idle)) => Some(Code::Instead {
                 unflagged: Box::new(Code::Generated(self.assumed(goal, module))),

@@ -96,10 +96,12 @@ impl Walk<'_> {
         }
         let skeleton = self.arena.app(name, &args);
         checks.insert(0, self.arena.make("=", &[left, skeleton]));
-        let parts = [
-            self.arena.make("nonvar", &[left]),
-            conjunction(self.arena, &checks),
-        ];
+        let mut tests = vec![self.arena.make("nonvar", &[left])];
+        // After a withdrawal a callee may have returned attributes, which would wake in between.
+        if self.has_called {
+            tests.push(self.runtime("is_current", &[]));
+        }
+        let parts = [&tests, &checks].map(|goals| conjunction(self.arena, goals));
         let branches = [self.arena.make("->", &parts), whole];
         self.arena.make(";", &branches)
     }

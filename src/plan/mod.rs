@@ -15,7 +15,7 @@ use crate::analysis::solver::{Instance, Options, Solver};
 use crate::analysis::summaries::{self, Summary};
 use crate::error::{Error, Result};
 use crate::term::{Arena, Term};
-use effects::{callees, components, Profiles};
+use effects::Profiles;
 use emit::{Version, Writer};
 
 /// Plans the entries of the programs that share one set of options.
@@ -74,7 +74,6 @@ impl Planner {
     /// | `entry(Indicator)` | `version(Kind, Variant)` for any call with the flag on, or `none` |
     /// | `shaped(Module:Head)` | `variant(Variant)` for these instances, or `none` |
     /// | `effects(Variant)` | `effects(Names)` |
-    /// | `reached(Variant)` | `variants(Variants)`: it and all that it calls |
     /// | `unflagged(Variant)`, `flagged(Variant, Numbers)` | `clauses(Clauses)`; see [`emit`] |
     /// | `sites(Entries, Indicators)` | `sites(Sites)` |
     /// | `definite(Module:Head)` | `definite(Name, Rules, Clauses)` or `none`; see [`definite`] |
@@ -84,7 +83,6 @@ impl Planner {
             Some(("entry", &[indicator])) => self.entry(arena, indicator)?,
             Some(("shaped", &[entry])) => self.shaped(arena, entry)?,
             Some(("effects", &[variant])) => Some(self.effects(arena, variant)?),
-            Some(("reached", &[variant])) => Some(self.reached(arena, variant)?),
             Some(("unflagged", &[variant])) => {
                 Some(self.clauses(arena, variant, Version::Unflagged)?)
             }
@@ -228,15 +226,6 @@ impl Planner {
         let names: Vec<_> = present.map(|effect| arena.make(effect.0, &[])).collect();
         let list = arena.list(&names);
         Ok(arena.make("effects", &[list]))
-    }
-
-    fn reached(&self, arena: &mut Arena, variant: Term) -> Result<Term> {
-        let root = self.known(arena, variant)?.0;
-        let groups = components(root, |number| callees(&self.solver.variants[number]));
-        let numbers = groups.into_iter().flat_map(|group| group.0);
-        let numbers: Vec<_> = numbers.map(|number| arena.int(number as i64)).collect();
-        let list = arena.list(&numbers);
-        Ok(arena.make("variants", &[list]))
     }
 
     fn clauses(&self, arena: &mut Arena, variant: Term, version: Version) -> Result<Term> {

@@ -67,7 +67,7 @@ verdict(Subject, Case, Oracle, Tested, Tally, Verdict) :-
     ).
 
 has_version(loaded(Module, _, _, _)) :-
-    member(Kind, [unflagged(_, version(_, _)), flagged(version(_, _))]),
+    member(Kind, [unflagged(_, version(_, _)), unflagged(_, finishing(_, _)), flagged(version(_, _))]),
     safe_unify_generated:generated(_, Module, Kind, _),
     !.
 

@@ -123,7 +123,7 @@ qualify_arguments([Specifier|Specifiers], [Argument|Arguments], Context, [Result
 safe_unify_sound_files:expected_call(Module:Head, Instances) :-
     sound_predicate(Head, Module, Settings),
     undisturbed(catch(planning(( current_session(Settings, Session),
-                                 shaped_goal(Session, Module:Head, Instances, _, _)
+                                 shaped_goal(tested, Session, Module:Head, Instances, _, _)
                                ),
                                _),
                       error(Formal, Where),
@@ -250,7 +250,7 @@ add_way(Gate, Shape) :-
     functor(Head, _, Arity),
     length(Instances, Arity),
     instances_shape(Instances, Shape),
-    (   shaped_goal(Session, Goal, Instances, Effects, Version),
+    (   shaped_goal(Role, Session, Goal, Instances, Effects, Version),
         fast_goal(Role, Effects, Gate, Mode, Version, Fast)
     ->  assertz(way(Gate, Shape, Goal, Fast))
     ;   assertz(way(Gate, Shape, Goal, none))

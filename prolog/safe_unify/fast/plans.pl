@@ -1,6 +1,6 @@
 :- module(safe_unify_plans,
           [ version_goal/5,             % +Kind, +Session, +Variant, +Goal, -Generated
-            shaped_goal/5,              % +Session, +Goal, +Instances, -Effects, -Fast
+            shaped_goal/6,              % +Role, +Session, +Goal, +Instances, -Effects, -Fast
             plain_goal/2,               % +Goal, -Plain
             bypass_gate/3               % +Kind, +Goal, +Plain
           ]).
@@ -12,7 +12,6 @@
 :- use_module('../host/tables').
 :- use_module('../host/unchecked_builtins', [checked_clause/3]).
 :- use_module('../host/wrappers').
-:- use_module('../guard/changes').
 :- use_module('../guard/copies').
 :- use_module('../guard/generated').
 :- use_module('../guard/relocation').
@@ -43,23 +42,28 @@ by another version or a gate, which see to it that the pattern holds.
 
 %!  version_goal(+Kind, +Session, +Variant, +Goal, -Generated) is det.
 %
-%   Kind is one of the core's: `unflagged`, `flagged`, or the gates `switched` and `tested`.
+%   Kind is one of the core's: `unflagged`, `flagged`, or the gates `switched` and `tested`. Or it is
+%   `finishing`, for an unflagged version that withdraw_proofs/0 lets run to its end.
 
 version_goal(Kind, Session, Variant, Goal, Generated) :-
     (   Kind == unflagged
     ->  session_settings(Session, Mode, _),
         Own = unflagged(Mode, version(Session, Variant))
+    ;   Kind == finishing
+    ->  session_settings(Session, Mode, _),
+        Own = unflagged(Mode, finishing(Session, Variant))
     ;   Kind == flagged
     ->  Own = flagged(version(Session, Variant))
     ;   Own = flagged(gate(Kind, Session, Variant))
     ),
     generated_goal(Own, Goal, Generated).
 
-%!  shaped_goal(+Session, +Goal, +Instances:list(atom), -Effects:list(atom), -Fast) is semidet.
+%!  shaped_goal(+Role, +Session, +Goal, +Instances:list(atom), -Effects:list(atom), -Fast) is semidet.
 %
 %   Fast does the work of the qualified Goal with the flag off, if its arguments are as Instances say.
+%   Role is that of its gate.
 
-shaped_goal(Session, Module:Goal, Instances, Effects, Fast) :-
+shaped_goal(Role, Session, Module:Goal, Instances, Effects, Fast) :-
     functor(Goal, Name, _),
     Pattern =.. [Name|Instances],
     ask(Session, shaped(Module:Pattern), variant(Variant)),
@@ -71,19 +75,14 @@ shaped_goal(Session, Module:Goal, Instances, Effects, Fast) :-
         memberchk(checks, Found),
         paper_proof(safe_unify_sessions:ask(Session), Mode, Module:Pattern, _)
     ->  Effects = [loops, pays],
-        rests_on_stamps(unflagged(Mode, copy)),
         generated_goal(unflagged(Mode, copy), Module:Goal, Fast)
     ;   \+ memberchk(needs_flag, Found),
         Effects = Found,
-        ( memberchk(switches, Found) -> true ; let_finish(Session, Mode, Variant) ),
-        version_goal(unflagged, Session, Variant, Module:Goal, Fast)
+        % Plain code calls such a version with no guard, so nothing would switch the flag off again if
+        % a withdrawal put it on. It assumes nothing but its clauses, and only its own kind calls it.
+        ( Role == outside, \+ memberchk(switches, Found) -> Kind = finishing ; Kind = unflagged ),
+        version_goal(Kind, Session, Variant, Module:Goal, Fast)
     ).
-
-% Plain code calls such a version with no guard, so nothing would switch the flag off again if a
-% withdrawal put it on.
-let_finish(Session, Mode, Root) :-
-    ask(Session, reached(Root), variants(Variants)),
-    forall(member(Variant, Variants), rests_on_stamps(unflagged(Mode, version(Session, Variant)))).
 
 %!  plain_goal(+Goal, -Plain) is det.
 %
@@ -98,14 +97,15 @@ plain_goal(Goal, Plain) :-
 
 :- multifile safe_unify_generated:definition/4.
 
-safe_unify_generated:definition(unflagged(Mode, version(Session, Variant)), Predicate, _, Definition) :-
-    version(unflagged(Variant), Session, Predicate, link(unflagged(Mode, copy), Session, Variant, Predicate),
-            Definition).
+safe_unify_generated:definition(unflagged(Mode, What), Predicate, _, Definition) :-
+    memberchk(What-Kind, [version(Session, Variant)-unflagged, finishing(Session, Variant)-finishing]),
+    Link = link(unflagged(Mode, copy), in(Kind, Session, Variant, Predicate)),
+    version(unflagged(Variant), Session, Predicate, Link, Definition).
 safe_unify_generated:definition(flagged(version(Session, Variant)), Predicate, _, Definition) :-
     findall(Number, as_written(Variant, Session, Number), Numbers),
     statistics(inferences, Before),
-    version(flagged(Variant, Numbers), Session, Predicate, link(flagged(copy(plain)), Session, Variant, Predicate),
-            Definition),
+    Link = link(flagged(copy(plain)), in(flagged, Session, Variant, Predicate)),
+    version(flagged(Variant, Numbers), Session, Predicate, Link, Definition),
     statistics(inferences, After),
     inferences_per_complaint(Worth),
     Complaints is (After-Before)//Worth,
@@ -159,19 +159,20 @@ is_new(Variable, Before) :-
     \+ \+ unify_with_occurs_check(Variable, Before).
 
 % A call that is forwarded leaves the flag on.
-link(Copies, _, _, _, safe_unify_support:is_current, _, Linked) =>
+link(Copies, _, safe_unify_support:is_current, _, Linked) =>
     (   Copies = unflagged(_, _)
     ->  Linked = safe_unify_foreign:core_ready(false)
     ;   core_new_gate(Gate),
         Linked = safe_unify_foreign:core_is_live(Gate)
     ).
-link(_, Session, Variant, Predicate, safe_unify_support:Goal, _, Linked) =>
+link(_, In, safe_unify_support:Goal, _, Linked) =>
+    In = in(_, Session, _, _),
     (   session_settings(Session, Mode, _),
-        support_goal(Goal, Mode, in(Session, Variant, Predicate), Found)
+        support_goal(Goal, Mode, In, Found)
     ->  Linked = Found
     ;   throw(error(existence_error(session, Session), _))
     ).
-link(Copies, Session, _, _, Goal, Place, Linked) =>
+link(Copies, in(_, Session, _, _), Goal, Place, Linked) =>
     session_settings(Session, Mode, _),
     (   copy_link(Copies, Mode, Goal, Place, Found)
     ->  Linked = Found
@@ -195,7 +196,9 @@ at_home(Module:Goal, Home:Goal) :-
     attribute(Module:Goal, transparent, 0),
     attribute(Module:Goal, iso, 0).
 
-support_goal(version(Kind, Variant, Goal), _, in(Session, Caller, Predicate), Linked) =>
+support_goal(version(unflagged, Variant, Goal), _, in(Kind, Session, _, _), Linked) =>
+    version_goal(Kind, Session, Variant, Goal, Linked).
+support_goal(version(Kind, Variant, Goal), _, in(_, Session, Caller, Predicate), Linked) =>
     (   bypass(Variant, gate(Kind, Session), Goal-Plain)
     ->  Linked = Plain
     ;   version_goal(Kind, Session, Variant, Goal, Linked),
@@ -204,7 +207,7 @@ support_goal(version(Kind, Variant, Goal), _, in(Session, Caller, Predicate), Li
         ;   true
         )
     ).
-support_goal(binding(Number, Left, Right), Mode, in(Session, Variant, Predicate), Linked) =>
+support_goal(binding(Number, Left, Right), Mode, in(_, Session, Variant, Predicate), Linked) =>
     core_new_gate(Gate),
     assertz(binding_gate(Gate, Session, Variant, Number, Predicate)),
     Linked = safe_unify_plans:bind(Gate, Mode, Left, Right).

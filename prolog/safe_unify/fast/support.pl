@@ -96,8 +96,12 @@ phrase_input([_|_]) => true.
 phrase_input([]) => true.
 phrase_input(List) => throw(error(type_error(list, List), _)).
 
+% After a withdrawal the terms may have attributes.
 unify_or_raise(Left, Right) :-
-    (   unify_with_occurs_check(Left, Right)
+    (   \+ core_ready(false),
+        \+ current_prolog_flag(occurs_check, false)
+    ->  Left = Right
+    ;   unify_with_occurs_check(Left, Right)
     ->  true
     ;   \+ \+ with_flag(false, Left = Right),
         with_flag(error, Left = Right)

@@ -6,8 +6,7 @@
             check_changed_modules/0,
             withdraw/0,
             withdraw_proofs/0,
-            rests_on_stamps/1,          % +Kind
-            withdraw_finishing_code/0,
+            withdraw_fast_code/0,
             recheck_named/1,            % +Declared
             doubt_growing/2,            % +File, +Predicate
             unsettle_if_reloading/1,    % +File
@@ -48,9 +47,8 @@ of a file, and after each built-in that can change a static predicate.
 
 %   stamped(?Head, ?Module, ?Stamp)
 %   module_bases(?Module, ?Bases): where it looked for a predicate, when it got its first stamp.
-%   stamps_suffice(?Kind): see rests_on_stamps/1.
-:- dynamic unsettled/3, stamped/3, module_generation/2, module_bases/2, stamps_suffice/1.
-:- volatile unsettled/3, stamped/3, module_generation/2, module_bases/2, stamps_suffice/1.
+:- dynamic unsettled/3, stamped/3, module_generation/2, module_bases/2.
+:- volatile unsettled/3, stamped/3, module_generation/2, module_bases/2.
 
 :- public after/2, redirected/1, transact/2, gained_clause/2.
 
@@ -171,9 +169,11 @@ changed_module(Module) :-
     ignore(retract(module_generation(Module, Old))).
 
 %!  withdraw is det.
+%!  withdraw_fast_code is det.
 %!  withdraw_proofs is det.
 %
-%   Withdraws all generated code. The second keeps what rests on stamps alone, such as the plain copies.
+%   Withdraws all generated code. The second keeps the plain copies. The last also lets the other code
+%   that rests on stamps alone run to its end.
 
 withdraw :-
     uninterrupted(outside_transaction(( forall(before_withdrawal, true),
@@ -181,36 +181,17 @@ withdraw :-
                                         retractall(stamped(_, _, _)),
                                         retractall(module_generation(_, _)),
                                         retractall(module_bases(_, _)),
-                                        retractall(stamps_suffice(_)),
                                         retire_generated([])
                                       ))).
 
+withdraw_fast_code :-
+    withdraw_all_but([flagged(copy(plain))]).
+
 withdraw_proofs :-
-    uninterrupted(outside_transaction(( forall(before_withdrawal, true),
-                                        findall(Kind, stamps_suffice(Kind), Kinds),
-                                        retire_generated([flagged(copy(plain))|Kinds])
-                                      ))).
+    withdraw_all_but([flagged(copy(plain)), unflagged(_, copy), unflagged(_, finishing(_, _))]).
 
-%!  rests_on_stamps(+Kind) is det.
-%
-%   Generated code of this Kind assumes nothing else, so withdraw_proofs/0 lets it run to its end.
-
-rests_on_stamps(Kind) :-
-    (   stamps_suffice(Kind)
-    ->  true
-    ;   assertz(stamps_suffice(Kind))
-    ).
-
-%!  withdraw_finishing_code is det.
-%
-%   Withdraws that code too.
-
-withdraw_finishing_code :-
-    (   stamps_suffice(_)
-    ->  outside_transaction(retractall(stamps_suffice(_))),
-        withdraw_proofs
-    ;   true
-    ).
+withdraw_all_but(Kinds) :-
+    uninterrupted(outside_transaction(( forall(before_withdrawal, true), retire_generated(Kinds) ))).
 
 %!  doubt_growing(+File, +Predicate) is det.
 %

@@ -12,7 +12,7 @@
 
 /** <module> Goals that sound code delays stay sound, whoever wakes them
 
-While the flag is on, freeze/2, when/2 and undo/1 *mark* their goal with that value. A goal that
+While the flag is on, freeze/2, when/2, undo/1 and lazy_list/2 *mark* their goal with that value. A goal that
 calls a sound predicate has its guard, and needs no mark. No residual goal may show a mark.
 */
 
@@ -20,11 +20,11 @@ calls a sound predicate has its guard, and needs no mark. No residual goal may s
 
 :- dynamic has_marks/0.
 :- volatile has_marks/0.
-:- public on_delay/2, on_undo/2, delayed/2, unmarked/2.
+:- public on_delay/2, on_undo/2, on_lazy_list/2, next/4, delayed/2, unmarked/2.
 
 %!  guard_delayed_goals is det.
 %
-%   Call it again when library(when) may have been loaded.
+%   Call it again when library(when) or library(lazy_lists) may have been loaded.
 
 guard_delayed_goals :-
     watch_delays(safe_unify_delays).
@@ -46,6 +46,9 @@ is_guarded(_) => fail.
 %   Mark is a value of the flag, or `watched(Where)` for call_watched/2.
 
 marked(Mark, Goal, safe_unify_delays:delayed(Mark, Goal)) :-
+    expect_marks.
+
+expect_marks :-
     (   has_marks
     ->  true
     ;   with_mutex(safe_unify_delays, hide_marks(unmarked)),
@@ -60,6 +63,14 @@ on_delay(Goal, Marked) :-
 on_undo(Goal, safe_unify_delays:delayed(Flag, Goal)) :-
     current_prolog_flag(occurs_check, Flag),
     Flag \== false.
+
+on_lazy_list(Next, safe_unify_delays:next(Flag, Next)) :-
+    current_prolog_flag(occurs_check, Flag),
+    Flag \== false,
+    expect_marks.
+
+next(Flag, Next, List, Tail) :-
+    delayed(Flag, system:call(Next, List, Tail)).
 
 delayed(watched(Where), Goal) :-
     !,
@@ -80,6 +91,8 @@ unmarked(freeze(Variable, safe_unify_delays:delayed(_, Goal)), Shown) =>
 unmarked(when(Condition, safe_unify_delays:delayed(_, Goal)), Shown) =>
     strip_module(Goal, Module, Plain),
     Shown = when(Condition, Module:Plain).
+unmarked(lazy_list(safe_unify_delays:next(_, Next), List), Shown) =>
+    Shown = lazy_list(Next, List).
 unmarked(Goal, Shown) =>
     Shown = Goal.
 

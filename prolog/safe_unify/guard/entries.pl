@@ -88,7 +88,10 @@ stop_fast_code :-
 %   Also the calls that are under way go on with the flag on.
 
 abandon_fast_code :-
-    uninterrupted(( stop_fast_code, withdraw_finishing_code )).
+    (   generated(_, _, unflagged(_, _), _)
+    ->  uninterrupted(( stop_fast_code, withdraw_fast_code ))
+    ;   stop_fast_code
+    ).
 
 %!  note_faulty(+Predicate) is det.
 %!  is_faulty(+Predicate) is semidet.

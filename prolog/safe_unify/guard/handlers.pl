@@ -5,6 +5,7 @@
 :- set_module(base(system)).
 :- use_module('../host/deferred_goals').
 :- use_module('../host/limits').
+:- use_module('../host/predicates').
 :- use_module('../host/tables').
 :- use_module(changes).
 :- use_module(delays, []).
@@ -27,7 +28,21 @@ that is sent to a thread takes the sender's flag along, as that thread may be in
 %   Call it again when library(time) may have been loaded.
 
 watch_handlers :-
-    watch_handlers(safe_unify_handlers).
+    watch_handlers(safe_unify_handlers),
+    heed_heartbeat.
+
+:- multifile safe_unify_entries:tidy_up/0.
+
+safe_unify_entries:tidy_up :-
+    heed_heartbeat.
+
+% The system calls this hook between any two goals.
+heed_heartbeat :-
+    (   attribute(prolog:heartbeat, number_of_clauses, Count),
+        Count > 0
+    ->  abandon_fast_code
+    ;   true
+    ).
 
 %!  watch_monotonic_tables is det.
 %
@@ -65,13 +80,3 @@ is_programs(Qualified) :-
     ;   true
     ),
     !.
-
-:- multifile system:goal_expansion/2.
-:- dynamic system:goal_expansion/2.
-
-% The system then calls the hook prolog:heartbeat/0 between any two goals.
-system:goal_expansion(set_prolog_flag(Name, _), _) :-
-    Name == heartbeat,
-    prolog_load_context(module, Module),
-    set_up(signal, Module:heartbeat),
-    fail.

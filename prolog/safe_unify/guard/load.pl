@@ -51,7 +51,7 @@ from its first clause on, however the load ends. It must never load a file as so
 %   requested(?File, ?Options): load_sound/2 has loaded File, so make/0 must too.
 :- dynamic requested/2.
 
-%   inheriting(?File, ?Options): load_sound/2 is loading File.
+%   inheriting(?File, ?Options): File is being loaded for load_sound/2, at once or again.
 :- thread_local inheriting/2.
 :- volatile inheriting/2.
 
@@ -113,8 +113,11 @@ load_sound(Qualified, Options) :-
     findall(File, named_file(Qualified, File), Files),
     watch_loads,
     watch_step(request),
-    findall(Option, ( member(Option, Options), Option \= entry(_) ), Inherited),
+    inherited_options(Options, Inherited),
     deferring_global_scope(forall(member(File, Files), load_one(File, Files, Options, Inherited))).
+
+inherited_options(Options, Inherited) :-
+    findall(Option, ( member(Option, Options), Option \= entry(_) ), Inherited).
 
 named_file(Qualified, File) :-
     strip_module(Qualified, Module, Specification),
@@ -137,9 +140,9 @@ load_one(Module:File, Files, Options, Inherited) :-
         forall(( source_file(Other), Other \== File, is_in_pack(Other, Pack) ), adopt(Other, Inherited))
     ;   true
     ),
-    setup_call_cleanup(asserta(inheriting(File, Inherited), Reference),
+    setup_call_cleanup(asserta(inheriting(File, Inherited)),
                        load_files(Module:File, []),
-                       erase(Reference)),
+                       retractall(inheriting(File, _))),
     must_be_sound(File),
     adopt_loaded_by([File], [File], Inherited).
 
@@ -282,6 +285,11 @@ begin_file(File) :-
 start_if_wanted(File) :-
     (   wanted_options(File, Options)
     ->  request(File, Options),
+        (   inheriting(_, _)
+        ->  true
+        ;   inherited_options(Options, Inherited),
+            asserta(inheriting(File, Inherited))
+        ),
         start_sound_file(File, Options),
         prepare_scope(File)
     ;   true
@@ -297,6 +305,7 @@ commit(File, Commit) :-
 
 % This comes after every load of a source, also one that was cut short.
 end_file(File) :-
+    retractall(inheriting(File, _)),
     (   is_loading_sound_file(File)
     ->  finish_sound_file(File)
     ;   finish_plain_file(File)

@@ -73,6 +73,9 @@ wrap(Predicate, settings(Mode, _, file), Changed), wrapper_names(Predicate, Name
     ;   guard_table(Predicate, Mode),
         remove_wrapper(Predicate)
     ).
+wrap(Predicate, settings(Mode, _, file), _), programs_wrapper(Predicate, _) =>
+    remove_wrapper(Predicate),
+    extend_wrapper(Predicate, current_prolog_flag(occurs_check, Mode), safe_unify_entries:as_written(Mode)).
 wrap(Module:Head, Settings, false), is_wrapped(Module:Head) =>
     % The system has noted whether the predicate was transparent when it got its wrapper.
     (   attribute(Module:Head, transparent, 1),
@@ -96,14 +99,14 @@ wrap(Predicate, settings(Mode, _, global), _), is_faulty(Predicate), wrapper_nam
     remove_wrapper(Predicate).
 % The system runs these in the middle of any code.
 wrap(Module:Head, settings(Mode, _, global), _), functor(Head, Name, _),
-        memberchk(Name, [exception, prolog_exception_hook]) =>
+        memberchk(Name, [exception, prolog_exception_hook]), \+ programs_wrapper(Module:Head, _) =>
     plain_guard(Mode, Wrapped, Body),
     wrap_with(Module:Head, Wrapped, Body).
 wrap(Predicate, settings(_, _, global), _) =>
     unwrap_worker(Predicate),
+    restore_wrapper(Predicate),
     (   \+ runs_as_written(Predicate),
-        wrapper_names(Predicate, Names),
-        \+ memberchk(table, Names),
+        \+ programs_wrapper(Predicate, _),
         wants_entry(Predicate)
     ->  add_entry(Predicate)
     ;   remove_wrapper(Predicate)
@@ -158,8 +161,9 @@ is_administrative(Module:Head) :-
 make_unsound(Module:Head) :-
     (   sound_predicate(Head, Module, _)
     ->  remove_wrapper(Module:Head),
+        retractall(sound_predicate(Head, Module, _)),
         unwrap_worker(Module:Head),
-        retractall(sound_predicate(Head, Module, _))
+        restore_wrapper(Module:Head)
     ;   true
     ).
 

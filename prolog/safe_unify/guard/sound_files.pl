@@ -71,11 +71,18 @@ start_sound_file(File, Options) :-
     ;   file_predicates(File, Predicates),
         forall(( member(Module:Head, Predicates),
                  attribute(Module:Head, number_of_clauses, Count),
-                 Count > 0
+                 Count > 0,
+                 ( attribute(Module:Head, (dynamic), 0) -> true ; has_clause_of(File, Module:Head) )
                ),
                assertz(earlier(Head, Module, File, Count)))
     ),
     add_options(File, Options).
+
+% A reload finds the clauses that the program has asserted.
+has_clause_of(File, Predicate) :-
+    catch(without_iso(nth_clause(Predicate, _, Reference)), error(_, _), fail),
+    clause_attribute(Reference, owner, File),
+    !.
 
 %!  adopt_sound_file(+File, +Options) is det.
 %
@@ -377,8 +384,7 @@ finish_plain_file(File) :-
 take_over(Module:Head, File, Settings) :-
     (   attribute(Module:Head, (multifile), 0),
         attribute(Module:Head, (dynamic), 0),
-        catch(without_iso(nth_clause(Module:Head, _, Reference)), error(_, _), fail),
-        clause_attribute(Reference, owner, File)
+        has_clause_of(File, Module:Head)
     ->  retractall(sound_part(Head, Module, _)),
         make_unsound(Module:Head)
     ;   make_sound(Module:Head, Settings)

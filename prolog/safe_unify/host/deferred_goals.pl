@@ -17,22 +17,23 @@ Tried on 9.0, 9.2 and 10.1.
 
 %!  watch_delays(+Observer:atom) is det.
 %
-%   freeze/2, when/2 and undo/1 get Other in place of their qualified goal, if the module Observer says:
+%   freeze/2, when/2, undo/1 and lazy_list/2 get Other in place of their qualified goal, if the module Observer says:
 %
 %     - on_delay(+Goal, -Other), for the first two.
 %     - on_undo(+Goal, -Other)
+%     - on_lazy_list(+Closure, -Other)
 
 watch_delays(Observer) :-
-    replace_goal(system:freeze(_, _), Observer:on_delay),
-    replace_goal(when:when(_, _), Observer:on_delay),
-    replace_goal(system:undo(_), Observer:on_undo).
+    replace_goal(system:freeze(_, _), 2, Observer:on_delay),
+    replace_goal(when:when(_, _), 2, Observer:on_delay),
+    replace_goal(system:undo(_), 1, Observer:on_undo),
+    replace_goal(lazy_lists:lazy_list(_, _), 1, Observer:on_lazy_list).
 
-% The goal is the last argument.
-replace_goal(Named:Head, Observer:Name) :-
+replace_goal(Named:Head, Position, Observer:Name) :-
     Head =.. [_|Arguments],
-    once(append(Before, [Goal], Arguments)),
-    append(Before, [Other], Replaced),
-    append(Before, [Module:Goal], Qualified),
+    once(( append(Before, [Goal|After], Arguments), length([_|Before], Position) )),
+    append(Before, [Other|After], Replaced),
+    append(Before, [Module:Goal|After], Qualified),
     Replace =.. [Name, Module:Goal, Other],
     Wrapped =.. [call, Closure|Arguments],
     Call =.. [call, Closure|Replaced],
@@ -55,7 +56,7 @@ watch_handlers(Observer) :-
            wrap_loaded(Predicate, Wrapped,
                        ( context_module(Module), Observer:set_up(signal, Module:Handler), Wrapped ))),
     forall(member(Options, [[], [_]]), watch_listeners(Options, Observer)),
-    replace_goal(system:thread_signal(_, _), Observer:on_send).
+    replace_goal(system:thread_signal(_, _), 2, Observer:on_send).
 
 takes_handler(Home:on_signal(_, _, Handler), Handler) :-
     attribute(system:on_signal(_, _, _), imported, Home).

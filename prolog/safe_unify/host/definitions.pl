@@ -20,8 +20,14 @@ Their wrappers must never change what they do. Tried on 9.0, 9.2 and 10.1.
 watch_changes(Module:Observer) :-
     forall(changes(Head, Changed, IsOurs),
            ( Call =.. [Observer, Context:Wrapped, Changed],
-             wrap_built_in(Head, Wrapped, ( IsOurs -> Wrapped ; context_module(Context), Module:Call ))
+             preparation(Head, Context, Prepare),
+             wrap_built_in(Head, Wrapped, ( IsOurs -> Wrapped ; context_module(Context), Prepare, Module:Call ))
            )).
+
+preparation('$c_wrap_predicate'(Head, _, _, _, _), Context, Prepare) =>
+    Prepare = safe_unify_wrappers:make_room(Context:Head).
+preparation(_, _, Prepare) =>
+    Prepare = true.
 
 %!  watch_lookups(+Observer) is det.
 %

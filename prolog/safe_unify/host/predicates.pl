@@ -115,9 +115,18 @@ is_call_from_c(system:'$c_call_prolog'/0).
 undefined_call(Frame) :-
     prolog_current_frame(Here),
     prolog_frame_attribute(Here, parent_goal(Asking), system:'$undefined_procedure'(_, _, _, _)),
+    called_from_c(Asking, Frame).
+
+% The pack's wrapper may stand in between.
+called_from_c(Asking, Frame) :-
     prolog_frame_attribute(Asking, predicate_indicator, Indicator),
-    is_call_from_c(Indicator),
-    prolog_frame_attribute(Asking, parent, Frame).
+    prolog_frame_attribute(Asking, parent, Parent),
+    (   is_call_from_c(Indicator)
+    ->  Frame = Parent
+    ;   strip_module(Indicator, Module, Plain),
+        ( Plain = call/_ -> true ; sub_atom(Module, 0, _, _, safe_unify_) ),
+        called_from_c(Parent, Frame)
+    ).
 
 %!  is_system_library(+File) is semidet.
 

@@ -3,6 +3,9 @@
             wrap_built_in/3,            % +Head, -Wrapped, +Body
             unwrap_built_in/1,          % +Head
             must_be_built_in/1,         % +Head
+            make_room/1,                % +Predicate
+            extend_wrapper/3,           % +Predicate, +Test, +Otherwise
+            restore_wrapper/1,          % +Predicate
             unwrap/1,                   % +Predicate
             keeping_wrappers/2,         % +Predicates, :Goal
             wrapped_goal/3,             % +Name, +Goal, -Wrapped
@@ -22,9 +25,9 @@
 library(prolog_wrap) would add a predicate to the user's module for each wrapper. Here the
 wrappers are clauses of this module. Tried on 9.0, 9.2 and 10.1.
 
-SWI-Prolog before 9.3.25 frees memory twice when a wrapper is added to a predicate that has run,
-when one is removed, and when its closure is collected. This module steers around all three.
-It must never touch a wrapper that is not the pack's.
+SWI-Prolog before 9.3.25 frees memory twice when a wrapper is added to a predicate that has run or
+has a wrapper, when one is removed, and when its closure is collected. This module steers around all of these.
+It must never remove a wrapper that is not the pack's.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -35,6 +38,7 @@ It must never touch a wrapper that is not the pack's.
 :- volatile is_declared/2, closures/1, removed/2.
 
 :- meta_predicate keeping_wrappers(+, 0).
+:- public otherwise/2.
 
 %!  wrap_with(+Predicate, -Wrapped, +Body) is det.
 %
@@ -154,6 +158,50 @@ must_be_built_in(Head) :-
 
 wrapped_goal(Name, Goal, Wrapped) :-
     '$wrapped_implementation'(Goal, Name, Wrapped).
+
+%!  make_room(+Predicate) is det.
+%
+%   The program is about to wrap Predicate, so the wrapper of this pack goes.
+
+make_room(Qualified) :-
+    (   strip_module(Qualified, Module, Head),
+        callable(Head),
+        is_wrapped(Module:Head)
+    ->  unwrap(Module:Head),
+        forget_supervisor(Module:Head)
+    ;   true
+    ).
+
+%!  extend_wrapper(+Predicate, +Test, +Otherwise) is semidet.
+%!  restore_wrapper(+Predicate) is det.
+%
+%   The program's outermost wrapper runs its own Body if Test succeeds, and else call(Otherwise, Body).
+%   Fails if there is none. The second undoes that.
+
+extend_wrapper(Module:Head, Test, Otherwise) :-
+    own_body(Module:Head, Name, Body, _),
+    replace_body(Module:Head, Name, ( Test -> Body ; safe_unify_wrappers:otherwise(Otherwise, Module:Body) )).
+
+restore_wrapper(Predicate) :-
+    forall(own_body(Predicate, Name, Body, extended), replace_body(Predicate, Name, Body)).
+
+own_body(Module:Head, Name, Body, State) :-
+    '$wrapped_predicate'(Module:Head, [Name-Reference|_]),
+    \+ memberchk(Name, [safe_unify, safe_unify_host]),
+    '$clause'(Module:Stored, Present, Reference, _),
+    Stored =.. [_|Arguments],
+    Head =.. [_|Arguments],
+    (   subsumes_term(( _ -> _ ; safe_unify_wrappers:otherwise(_, _:_) ), Present)
+    ->  Present = ( _ ; _:otherwise(_, _:Body) ),
+        State = extended
+    ;   Body-State = Present-plain
+    ).
+
+replace_body(Predicate, Name, Body) :-
+    outside_transaction(outside_source('$wrap_predicate'(Predicate, Name, _, _, Body))).
+
+otherwise(Otherwise, Body) :-
+    call(Otherwise, Body).
 
 %!  unwrap(+Predicate) is det.
 %

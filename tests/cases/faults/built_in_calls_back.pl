@@ -1,7 +1,7 @@
 % A built-in in fast code prints a warning or loads a library, which runs a hook.
 :- use_module(library(safe_unify)).
 
-main :- probes(warn), probes(load).
+main :- probes(warn), probes(load), catch(undefined([a, b]), error(_, context(Caller, _)), true), Caller == undefined/1.
 
 probes(Goal) :- set_flag(probe, 0), call(Goal, [a, b]), get_flag(probe, finite).
 
@@ -13,6 +13,7 @@ user:message_hook(load_file(done(_, file(_, File), _, _, _, _)), _, _) :- sub_at
 
 warn([]) :- open_string("f(X).", In), read_term(In, _, [singletons(warning)]), close(In).
 warn([_|Xs]) :- copy(Xs, Ys), warn(Ys).
+undefined(Xs) :- copy(Xs, Ys), atom_concat(no_such, '_goal', Goal), call(Goal), copy(Ys, _).
 load([]) :- gensym(a, _).
 load([_|Xs]) :- copy(Xs, Ys), load(Ys).
 

@@ -1,0 +1,31 @@
+% Before 9.3.25, the first of two wrappers on a predicate is freed while it is in use.
+:- use_module(library(safe_unify)).
+
+:- use_module(library(prolog_wrap)).
+
+main :-
+    churn(event),
+    wrap_predicate(fact(_, _), own, Wrapped, ( flag(own_calls, N, N+1), Wrapped )),
+    churn(fact),
+    \+ get_flag(own_calls, 0),
+    unwrap_predicate(fact/2, own),
+    churn(fact),
+    set_flag(own_calls, 0),
+    churn(fact),
+    get_flag(own_calls, 0).
+
+churn(Name) :-
+    forall(between(1, 3, _),
+           ( Same =.. [Name, X, X], Any =.. [Name, _, _], Cyclic =.. [Name, Y, f(Y)],
+             forall(between(1, 300, _), assertz(Same)),
+             once(Any),
+             \+ Cyclic,
+             retractall(Any),
+             garbage_collect_clauses,
+             forall(between(1, 2000, Number), atom_concat(Name, Number, _))
+           )).
+
+:- sound_unification.
+
+:- dynamic event/2 as monotonic.
+:- dynamic fact/2.
