@@ -74,7 +74,8 @@ has_hook(reader) :-
     ( current_module(quasi_quotations) ; current_prolog_flag(var_tag, _) ).
 has_hook(stream) :-
     member(Library, [prolog_stream, http_stream, ssl, pce]),
-    current_module(Library).
+    current_module(Library),
+    module_property(Library, file(_)).
 has_hook(Kind) :-
     hook_predicate(Kind, Predicate),
     catch(without_iso(has_hook_clause(Kind, Predicate)), error(permission_error(_, _, _), _), true).
