@@ -5,18 +5,21 @@
 :- set_module(base(system)).
 :- use_module('../host/deferred_goals').
 :- use_module('../host/limits').
+:- use_module('../host/loader').
 :- use_module('../host/predicates').
 :- use_module('../host/tables').
 :- use_module(changes).
 :- use_module(delays, []).
 :- use_module(entries).
 :- use_module(listeners).
+:- use_module(sound_files).
 
 /** <module> Handlers that can run in the middle of any code
 
 A handler may have no guard, and may break a proof between any two goals. So it must never meet code that
 has the flag off: fast code ends when the program sets up a listener, an alarm or a handler of signals. A goal
 that is sent to a thread takes the sender's flag along, as that thread may be in fast code just then.
+Compiled files call set_up/2 by this module's name.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -80,3 +83,15 @@ is_programs(Qualified) :-
     ;   true
     ),
     !.
+
+:- multifile system:goal_expansion/2.
+:- dynamic system:goal_expansion/2.
+
+system:goal_expansion(Goal, _) :-
+    listens_unheard(Goal, Given),
+    prolog_load_context(module, Module),
+    ( var(Given) -> Handler = Module:unknown ; copy_term_nat(Module:Given, Handler) ),
+    is_programs(Handler),
+    forall(is_loading_sound_file(_), add_to_qlf(safe_unify_handlers:set_up(listener, Handler))),
+    set_up(listener, Handler),
+    fail.

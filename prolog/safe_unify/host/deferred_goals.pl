@@ -1,6 +1,7 @@
 :- module(safe_unify_deferred_goals,
           [ watch_delays/1,             % +Observer
-            watch_handlers/1            % +Observer
+            watch_handlers/1,           % +Observer
+            listens_unheard/2           % @Goal, -Handler
           ]).
 :- set_module(base(system)).
 :- use_module(libraries).
@@ -33,12 +34,12 @@ replace_goal(Named:Head, Position, Observer:Name) :-
     Head =.. [_|Arguments],
     once(( append(Before, [Goal|After], Arguments), length([_|Before], Position) )),
     append(Before, [Other|After], Replaced),
-    append(Before, [Module:Goal|After], Qualified),
-    Replace =.. [Name, Module:Goal, Other],
+    append(Before, [Module:Plain|After], Qualified),
+    Replace =.. [Name, Module:Plain, Other],
     Wrapped =.. [call, Closure|Arguments],
     Call =.. [call, Closure|Replaced],
     Same =.. [call, Closure|Qualified],
-    Body = ( context_module(Module), ( Observer:Replace -> Call ; Same ) ),
+    Body = ( strip_module(Goal, Module, Plain), ( Observer:Replace -> Call ; Same ) ),
     (   Named == system
     ->  wrap_built_in(Head, Wrapped, Body)
     ;   wrap_loaded(Named:Head, Wrapped, Body)
@@ -52,27 +53,33 @@ replace_goal(Named:Head, Position, Observer:Name) :-
 %     - on_send(+Goal, -Other): if it succeeds, thread_signal/2 sends Other.
 
 watch_handlers(Observer) :-
-    forall(takes_handler(Predicate, Handler),
+    forall(takes_handler(Predicate, Kind, Handler),
            wrap_loaded(Predicate, Wrapped,
-                       ( context_module(Module), Observer:set_up(signal, Module:Handler), Wrapped ))),
-    forall(member(Options, [[], [_]]), watch_listeners(Options, Observer)),
+                       ( context_module(Module), Observer:set_up(Kind, Module:Handler), Wrapped ))),
     replace_goal(system:thread_signal(_, _), 2, Observer:on_send).
 
-takes_handler(Home:on_signal(_, _, Handler), Handler) :-
+takes_handler(system:Listen, listener, Handler) :-
+    wrappers_keep_context,
+    listens(Listen, Handler).
+takes_handler(Home:on_signal(_, _, Handler), signal, Handler) :-
     attribute(system:on_signal(_, _, _), imported, Home).
-takes_handler(time:alarm(_, Handler, _), Handler).
-takes_handler(time:alarm(_, Handler, _, _), Handler).
-takes_handler(time:alarm_at(_, Handler, _), Handler).
-takes_handler(time:alarm_at(_, Handler, _, _), Handler).
+takes_handler(time:alarm(_, Handler, _), signal, Handler).
+takes_handler(time:alarm(_, Handler, _, _), signal, Handler).
+takes_handler(time:alarm_at(_, Handler, _), signal, Handler).
+takes_handler(time:alarm_at(_, Handler, _, _), signal, Handler).
 
-% From 9.3 on, the built-in behind the wrapper does not know the module of its caller.
-watch_listeners(Options, Observer) :-
-    Head =.. [prolog_listen, Channel, Handler|Options],
-    Wrapped =.. [call, Closure, Channel, Handler|Options],
-    Call =.. [call, Closure, Qualified, Module:Handler|Options],
-    wrap_built_in(Head, Wrapped,
-                  ( context_module(Module),
-                    Observer:set_up(listener, Module:Handler),
-                    ( compound(Channel) -> Qualified = Module:Channel ; Qualified = Channel ),
-                    Call
-                  )).
+listens(prolog_listen(_, Handler), Handler).
+listens(prolog_listen(_, Handler, _), Handler).
+
+%!  listens_unheard(@Goal, -Handler) is semidet.
+%
+%   Goal sets up a listener, and no wrapper will tell.
+
+listens_unheard(Goal, Handler) :-
+    listens(Goal, Handler),
+    \+ wrappers_keep_context.
+
+% From 9.3 on, prolog_listen/2,3 would look up its predicate in `system` if it had a wrapper.
+wrappers_keep_context :-
+    current_prolog_flag(version, Version),
+    Version < 90300.

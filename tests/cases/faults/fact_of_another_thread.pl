@@ -5,8 +5,9 @@ main :-
     thread_create(serve, Other, [alias(other)]),
     forall(between(1, 2, _), finds_nothing),
     % This listener only holds the moment, so the pack must not know of it.
-    unwrap_predicate(system:prolog_listen/2, safe_unify_host),
-    prolog_listen(fact/2, heard),
+    ignore(unwrap_predicate(system:prolog_listen/2, safe_unify_host)),
+    atom_concat(prolog_, listen, Unseen),
+    call(Unseen, fact/2, heard),
     forall(between(1, 2, _), finds_nothing),
     assertz(fact(X, X)),
     thread_send_message(Other, stop),

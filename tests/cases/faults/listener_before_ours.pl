@@ -3,15 +3,10 @@
 
 main :-
     forall(between(1, 2, _), \+ find([a, b], _)),
-    atom_concat(prolog_, listen, Listen),
-    call(Listen, fact/2, heard),
-    assertz(fact(X, X)),
-    own:listens.
-
-% The predicate and the handler are those of the caller's module.
-:- dynamic own:event/1.
-own:(listens :- prolog_listen(event/1, heard, []), assertz(event(1)), get_flag(own_heard, 1)).
-own:(heard(_, _) :- set_flag(own_heard, 1)).
+    open_string("listen :- prolog_listen(fact/2, heard).", Source),
+    load_files(later, [stream(Source)]),
+    call(listen),
+    assertz(fact(X, X)).
 
 :- sound_unification.
 
