@@ -122,8 +122,9 @@ qualify_arguments([Specifier|Specifiers], [Argument|Arguments], Context, [Result
 
 safe_unify_sound_files:expected_call(Module:Head, Instances) :-
     sound_predicate(Head, Module, Settings),
+    ( Settings = settings(_, _, file) -> Role = outside ; Role = tested ),
     undisturbed(catch(planning(( current_session(Settings, Session),
-                                 shaped_goal(tested, Session, Module:Head, Instances, _, _)
+                                 shaped_goal(Role, Session, Module:Head, Instances, _, _)
                                ),
                                _),
                       error(Formal, Where),
