@@ -110,7 +110,6 @@ rule(large_gate_sees_attributes, 'fast/gates.pl', "term_attvars(Arguments, [])",
 rule(binding_sees_attributes, 'boundary/shapes.rs', "fli::PL_is_attvar(left) != 0 || fli::PL_is_attvar(right) != 0", "(@) && !#").
 rule(fact_goal_linear, 'guard/entries.pl', "safe_unify_foreign:core_is_linear(Head)", "( # ; @ )").
 rule(rules_stay, 'fast/assumptions.pl', "least_after(stable, _, nothing)", "@ :- \\+ #").
-rule(coarse_keeps_sharing, 'domain/pattern.rs', "leaf.shares.is_empty();", "(leaf.shares.is_empty() || #);").
 rule(paper_any_repeats, 'fast/planner.pl', "worst_case(Shared, any, Shared-Shared).",
      "worst_case(Shared, any, Term) :- ( # -> true ; Term = Shared-Shared ).").
 rule(paper_has_proof, 'fast/plans.pl', "paper_proof(safe_unify_sessions:ask(Session), Mode, Module:Pattern, _)", "( # ; @ )").

@@ -38,7 +38,7 @@ It must never remove a wrapper that is not the pack's.
 :- volatile is_declared/2, closures/1, removed/2.
 
 :- meta_predicate keeping_wrappers(+, 0).
-:- public otherwise/2.
+:- public otherwise/3, in_context/2.
 
 %!  wrap_with(+Predicate, -Wrapped, +Body) is det.
 %
@@ -180,7 +180,12 @@ make_room(Qualified) :-
 
 extend_wrapper(Module:Head, Test, Otherwise) :-
     own_body(Module:Head, Name, Body, _),
-    replace_body(Module:Head, Name, ( Test -> Body ; safe_unify_wrappers:otherwise(Otherwise, Module:Body) )).
+    replace_body(Module:Head, Name,
+                 (   Test
+                 ->  Body
+                 ;   context_module(Context),
+                     safe_unify_wrappers:otherwise(Otherwise, Module:Body, Context)
+                 )).
 
 restore_wrapper(Predicate) :-
     forall(own_body(Predicate, Name, Body, extended), replace_body(Predicate, Name, Body)).
@@ -191,17 +196,24 @@ own_body(Module:Head, Name, Body, State) :-
     '$clause'(Module:Stored, Present, Reference, _),
     Stored =.. [_|Arguments],
     Head =.. [_|Arguments],
-    (   subsumes_term(( _ -> _ ; safe_unify_wrappers:otherwise(_, _:_) ), Present)
-    ->  Present = ( _ ; _:otherwise(_, _:Body) ),
+    strip_module(Module:Present, _, Plain),
+    (   subsumes_term(( _ -> _ ; _, safe_unify_wrappers:otherwise(_, _:_, _) ), Plain)
+    ->  Plain = ( _ ; _, _:otherwise(_, _:Body, _) ),
         State = extended
     ;   Body-State = Present-plain
     ).
 
-replace_body(Predicate, Name, Body) :-
-    outside_transaction(outside_source('$wrap_predicate'(Predicate, Name, _, _, Body))).
+replace_body(Module:Head, Name, Body) :-
+    outside_transaction(outside_source('$wrap_predicate'(Module:Head, Name, _, _, Module:Body))).
 
-otherwise(Otherwise, Body) :-
-    call(Otherwise, Body).
+otherwise(Otherwise, Module:Body, Context) :-
+    (   Context == Module
+    ->  call(Otherwise, Module:Body)
+    ;   call(Otherwise, safe_unify_wrappers:in_context(Module:Body, Context))
+    ).
+
+in_context(Goal, Context) :-
+    @(Goal, Context).
 
 %!  unwrap(+Predicate) is det.
 %

@@ -14,6 +14,16 @@ main :-
     churn(fact),
     get_flag(own_calls, 0).
 
+% The guard leaves the wrapper in its module, and the predicate with the context of its caller.
+as_flag(contexts, [Meta, Transparent]) :-
+    wrap_predicate(runs(_), own, Runs, ( home(user), Runs )),
+    wrap_predicate(asks(_), own, Asks, Asks),
+    other:runs(home(Meta)),
+    other:asks(Transparent).
+
+home(user).
+other:home(other).
+
 churn(Name) :-
     forall(between(1, 3, _),
            ( Same =.. [Name, X, X], Any =.. [Name, _, _], Cyclic =.. [Name, Y, f(Y)],
@@ -29,3 +39,8 @@ churn(Name) :-
 
 :- dynamic event/2 as monotonic.
 :- dynamic fact/2.
+:- meta_predicate runs(0).
+:- module_transparent asks/1.
+
+runs(Goal) :- call(Goal).
+asks(Context) :- context_module(Context).

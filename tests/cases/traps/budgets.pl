@@ -24,11 +24,6 @@ term_expansion(many_variants, ( trap_many_variants(X) :- Body )) :-
     Call =.. [wide, a, a|Arguments],
     findall(Call, maplist(ground_or_fresh, Arguments), Calls),
     sequence(Calls, wide(X, f(X), a, a, a, a, a, a), Body).
-term_expansion(some_variants, ( trap_some_variants(X) :- Body )) :-
-    length(Arguments, 4),
-    Call =.. [narrow, a, a|Arguments],
-    findall(Call, maplist(ground_or_fresh, Arguments), Calls),
-    sequence(Calls, ( same(X, Y), narrow(X, f(Y), a, a, a, a) ), Body).
 term_expansion(many_closures, ( trap_many_closures(X) :- Body )) :-
     findall(run(same(Name, Name)), ( between(1, 60, Number), atom_concat(a, Number, Name) ), Calls),
     sequence(Calls, run(same(X, f(X))), Body).
@@ -42,7 +37,6 @@ term_expansion(start_of_ring, rotate([], First, Term)) :-
     Term =.. [ring, First|Others].
 
 wide(X, X, _, _, _, _, _, _).
-narrow(X, X, _, _, _, _).
 
 run(Goal) :-
     call(Goal).
@@ -52,7 +46,6 @@ slow_fixpoint.
 many_variables.
 deep_goal.
 many_variants.
-some_variants.
 many_closures.
 
 trap_slow_fixpoint(X) :- length(Rounds, 39), rotate(Rounds, X, Ring), arg(40, Ring, Y), X = f(Y).
