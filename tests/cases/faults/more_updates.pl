@@ -12,7 +12,7 @@ holds(between_answers_of_a_callee) :- between_answers_of_a_callee.
 holds(between_checked_answers) :- between_checked_answers.
 holds(plain_code_between_answers) :- ground_term(T), \+ ( later(T, N), ( N == 1 -> poke(T), fail ; true ) ).
 holds(variable_of_a_failed_goal) :- variable_of_a_failed_goal.
-holds(output_of_a_redo) :- output_of_a_redo(true).
+holds(output_of_a_redo) :- output_of_a_redo.
 
 :- sound_unification.
 
@@ -50,8 +50,8 @@ between_checked_answers :- ground_term(T), \+ ( twins([1], T, N), ( N == 1 -> po
 variable_of_a_failed_goal :-
     ground_term(T), call(( nb_linkarg(1, T, X), fail ; true )), numlist(1, 3000, Large), \+ X = f(T, Large).
 
-output_of_a_redo(Unknown) :-
+output_of_a_redo :-
     ground_term(T),
-    \+ ( answers(Unknown, T, box(Output), N), ( N == 1 -> nb_linkarg(1, T, Output), fail ; true ) ).
-answers(_, _, _, 1).
-answers(Unknown, T, box(Output), 2) :- nonvar(T), Output = f(T), call(Unknown).
+    \+ ( answers(T, box(Output), N), ( N == 1 -> nb_linkarg(1, T, Output), fail ; true ) ).
+answers(_, _, 1).
+answers(T, box(Output), 2) :- nonvar(T), Output = f(T).
