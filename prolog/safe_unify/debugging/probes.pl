@@ -132,8 +132,13 @@ skip_clashes(_, _, _) =>
 % The built-in Goal has no side effect, and has failed. It unifies its argument Index last.
 probe_result(Site, Goal, Index) :-
     with_new_result(Goal, Index, Wanted, Call, Result),
-    catch(system:Call, error(_, _), fail),
-    probe(Site, Wanted, Result).
+    (   term_attvars(Call, [])
+    ->  catch(system:Call, error(_, _), fail),
+        probe(Site, Wanted, Result)
+    ;   % Another argument may be an output too, and wake a goal.
+        copy_term_nat(Goal, Plain),
+        probe_result(Site, Plain, Index)
+    ).
 
 watched_result(Site, Module, Goal, Index) :-
     with_new_result(Goal, Index, Wanted, Call, Result),
