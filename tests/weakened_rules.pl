@@ -134,13 +134,13 @@ rule(transaction_is_unheard, 'guard/listeners.pl', "get_flag(safe_unify_unheard,
 rule(summary_has_no_wrapper, 'fast/describe.pl', "\\+ programs_wrapper(Module:Head, _)", "( # -> true ; @ )").
 rule(checks_are_built_in, 'fast/describe.pl', "redefines_check(Module) =>", "\\+ #, @").
 rule(callback_needs_flag, 'fast/callbacks.pl', "is_unchecked(Mode)", "\\+ #, @").
-rule(closure_may_be_stale, 'analysis/closures.rs', "unfolding.has_variable && self.has_called", "@ && !#").
+rule(closure_may_be_stale, 'analysis/closures.rs', "unfolding.has_variable && self.may_be_outdated", "@ && !#").
 rule(clause_needs_its_proof, 'guard/copies.pl', "safe_unify_foreign:core_ready(false)", "( # ; @ )").
 rule(constraint_runs_queue, 'fast/support.pl', "has_waiting_propagator", "\\+ #, @").
 rule(module_may_be_stale, 'analysis/calls.rs', "if !may_be_stale", "@ || #").
-rule(split_may_be_stale, 'analysis/equations.rs', "if self.has_called", "@ && !#").
-rule(dead_goal_says_so, 'analysis/control.rs', "Some((\"true\" | \"!\", [])) =>", "Some((\"true\", [])) if # => Code::Source(goal), @").
-rule(dead_goal_says_so, 'analysis/control.rs', "match is_refuted", "@ && !#").
+rule(split_may_be_stale, 'analysis/equations.rs', "if self.may_be_outdated", "@ && !#").
+rule(dead_goal_says_so, 'analysis/control.rs', "Some((\"true\" | \"!\", [])) =>", "Some((\"true\", [])) if # => return Code::Source(goal), @").
+rule(output_may_be_stale, 'analysis/summarised.rs', "match self.may_be_outdated", "@ && !#").
 
 %   fault(?Rule, ?Programs): those of cases/faults that should notice it, as a pattern.
 fault(redo_keeps_flag, redo_with_flag_on).
@@ -168,6 +168,7 @@ fault(summary_has_no_wrapper, wrapped_built_in).
 fault(checks_are_built_in, own_checks).
 fault(callback_needs_flag, built_in_calls_back).
 fault(module_may_be_stale, module_after_withdrawal).
+fault(output_may_be_stale, index_after_withdrawal).
 fault(split_may_be_stale, attributes_after_withdrawal).
 fault(dead_goal_says_so, literal_stored_unseen).
 fault(closure_may_be_stale, closure_after_withdrawal).

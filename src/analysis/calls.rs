@@ -29,7 +29,7 @@ impl Walk<'_> {
                 let given = *arg;
                 *arg = self.meta_argument(given, module, state, &mut before);
                 may_be_stale |=
-                    self.has_called && *arg == given && self.arena.view(given).is_none();
+                    self.may_be_outdated && *arg == given && self.arena.view(given).is_none();
             }
             cells.push(self.build(*arg, detail, state));
         }
@@ -41,7 +41,7 @@ impl Walk<'_> {
         };
         self.traits = self.traits.with(self.solver.variants[variant].traits);
         self.call_may_update(variant, &sources, state);
-        self.has_called = true;
+        self.may_be_outdated = true;
         match &self.solver.variants[variant].success {
             Some(success) => state.resume(&sources, success),
             None => *flow = None,
@@ -132,6 +132,7 @@ impl Walk<'_> {
             false => state.new_term(facts.linear),
         };
         let result = unify_outputs(state, &cells, fact);
+        self.may_be_outdated = true;
         self.note_unification(result, &open, Some(state));
         // The flag has nothing to check in a linear head.
         self.effects.gain -= u32::from(facts.linear && result.proof.is_some());

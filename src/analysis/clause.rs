@@ -32,8 +32,9 @@ pub(super) struct Walk<'a> {
     pub effects: Effects,
     pub traits: Traits,
     pub spared: Spared,
-    /// The state holds what some callee has returned.
-    pub has_called: bool,
+    /// The state rests on what a callee has returned, or on a branch not being taken. The clause
+    /// goes on after a withdrawal that ends either.
+    pub may_be_outdated: bool,
 }
 
 impl<'a> Walk<'a> {
@@ -75,7 +76,7 @@ impl<'a> Walk<'a> {
             effects,
             traits,
             spared,
-            has_called: false,
+            may_be_outdated: false,
         };
         let flag_only = walk.flag_only(&state);
         let unbound = walk.unbound_arguments(&args, &state);

@@ -204,7 +204,7 @@ impl Walk<'_> {
         module: Symbol,
         flow: &mut Flow,
     ) -> Code {
-        let may_be_stale = unfolding.has_variable && self.has_called;
+        let may_be_stale = unfolding.has_variable && self.may_be_outdated;
         self.unfolding += 1;
         let mut code = self.goal(body, module, flow);
         self.unfolding -= 1;

@@ -33,17 +33,20 @@ impl Walk<'_> {
     }
 
     fn unreached(&mut self, goal: Term, module: Symbol) -> Code {
-        match self.arena.view(goal) {
-            Some(("fail" | "false", [])) => Code::Source(goal),
-            Some(("true" | "!", [])) => Code::Unreached(goal),
-            _ => Code::Unreached(self.from(module, goal)),
-        }
+        let goal = match self.arena.view(goal) {
+            Some(("fail" | "false", [])) => return Code::Source(goal),
+            Some(("true" | "!", [])) => goal,
+            _ => self.from(module, goal),
+        };
+        self.may_be_outdated = true;
+        Code::Unreached(goal)
     }
 
     /// Follows what the analysis takes to fail. If it succeeds, the proofs of other branches and of
     /// callers do not cover what it has bound.
     pub fn dead_end(&mut self) -> Code {
-        Code::Unreached(self.arena.make("true", &[]))
+        let nothing = self.arena.make("true", &[]);
+        self.unreached(nothing, self.key.module)
     }
 
     fn reachable_goal(&mut self, goal: Term, module: Symbol, flow: &mut Flow) -> Code {

@@ -98,7 +98,7 @@ impl Walk<'_> {
         checks.insert(0, self.arena.make("=", &[left, skeleton]));
         let mut tests = vec![self.arena.make("nonvar", &[left])];
         // After a withdrawal a callee may have returned attributes, which would wake in between.
-        if self.has_called {
+        if self.may_be_outdated {
             tests.push(self.runtime("is_current", &[]));
         }
         let parts = [&tests, &checks].map(|goals| conjunction(self.arena, goals));

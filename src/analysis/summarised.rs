@@ -34,10 +34,11 @@ impl Walk<'_> {
                 .map(|audit| Code::Sequence(vec![Code::Source(source), audit])),
             (None, Some((position, state))) => {
                 let (call, check) = self.checked_output(goal, position, state);
-                Some(Code::Sequence(vec![
-                    Code::Generated(self.from(module, call)),
-                    check,
-                ]))
+                let split = Code::Sequence(vec![Code::Generated(self.from(module, call)), check]);
+                Some(match self.may_be_outdated {
+                    true => self.unless_withdrawn(split, goal, module),
+                    false => split,
+                })
             }
             (None, None) => Some(self.briefly_flagged(goal, module)),
         };

@@ -188,7 +188,8 @@ withdraw_fast_code :-
     withdraw_all_but([flagged(copy(plain))]).
 
 withdraw_proofs :-
-    withdraw_all_but([flagged(copy(plain)), unflagged(_, copy), unflagged(_, finishing(_, _))]).
+    findall(Kind, may_finish(Kind), Kinds),
+    withdraw_all_but([flagged(copy(plain))|Kinds]).
 
 withdraw_all_but(Kinds) :-
     uninterrupted(outside_transaction(( forall(before_withdrawal, true), retire_generated(Kinds) ))).

@@ -5,6 +5,7 @@
             is_faulty/1,                % +Predicate
             plain_guard/3,              % +Mode, -Wrapped, -Body
             as_written/2,               % +Mode, +Goal
+            guard_wrapper/2,            % +Predicate, +Mode
             guard_table/2,              % +Predicate, +Mode
             relink/3,                   % +Predicate, +Side, +Way
             forget_code/1,              % +Predicate
@@ -66,7 +67,7 @@ goes wrong with that, the call must run under the flag.
 :- dynamic link/5, dropped/2, is_fast_stopped/0.
 :- volatile link/5, dropped/2, is_fast_stopped/0.
 
-:- public enter/4, run_clauses/4, run_table/2, work/3, set_program_flag/3.
+:- public enter/4, keeps_flag/1, run_clauses/4, run_table/2, work/3, set_program_flag/3.
 
 %!  wants_fast_code is semidet.
 %!  stop_fast_code is det.
@@ -238,10 +239,15 @@ run_clauses(Scope, Mode, Caller, Wrapped) :-
 
 as_written(Mode, Goal) :-
     current_prolog_flag(occurs_check, Flag),
-    (   ( Flag == Mode ; is_programs_flag(Flag) ; current_prolog_flag(sound_unification, off) )
+    (   ( Flag == Mode ; keeps_flag(Mode) )
     ->  call(Goal)
     ;   within(Mode, Flag, Goal)
     ).
+
+keeps_flag(Mode) :-
+    current_prolog_flag(occurs_check, Flag),
+    ( Flag == Mode ; is_programs_flag(Flag) ; current_prolog_flag(sound_unification, off) ),
+    !.
 
 is_linked(Module:Head, Side) :-
     (   \+ \+ link(Head, Module, Side, _, _)
@@ -357,6 +363,13 @@ plain_guard(Mode, Wrapped,
             ;   context_module(Caller),
                 safe_unify_entries:run_clauses(file, Mode, Caller, Wrapped)
             )).
+
+%!  guard_wrapper(+Predicate, +Mode) is det.
+%
+%   The guard of a predicate that has a wrapper of the program's.
+
+guard_wrapper(Predicate, Mode) :-
+    extend_wrapper(Predicate, safe_unify_entries:keeps_flag(Mode), safe_unify_entries:as_written(Mode)).
 
 %!  guard_table(+Predicate, +Mode) is det.
 

@@ -7,6 +7,7 @@
             undisturbed/1,              % :Goal
             as_written_goal/3,          % +Goal, +Context, -Body
             as_written_call/3,          % +Goal, +Context, -Call
+            may_finish/1,               % ?Kind
             retire_generated/1,         % +Kept
             may_reclaim/0,
             reclaim_generated/0,
@@ -172,7 +173,10 @@ define(Generated, Body) :-
 
 fallback(Kind, Goal, ( Before, Body )) :-
     context_of(Goal, Before, Context),
-    (   Kind = unflagged(Mode, _)
+    (   may_finish(Kind)
+    ->  arg(1, Kind, Mode),
+        Body = safe_unify_runtime:with_flag(Mode, safe_unify_generated:as_written(Goal, Context))
+    ;   Kind = unflagged(Mode, _)
     ->  Body = safe_unify_runtime:with_flag_for_proofs(Mode, safe_unify_generated:as_written(Goal, Context))
     ;   Body = safe_unify_generated:as_written(Goal, Context)
     ).
@@ -319,6 +323,13 @@ reset_generated(Kind, Module:Head) :-
                                       ;   await_build(Kind, Module:Head, Name)
                                       )))).
 
+%!  may_finish(?Kind) is nondet.
+%
+%   Code of this Kind has the flag off, but rests on its clauses alone. Plain code calls it with no guard.
+
+may_finish(unflagged(_, finishing(_, _))).
+may_finish(unflagged(_, copy)).
+
 %!  retire_generated(+Kept:list) is det.
 %
 %   All generated predicates may be out of date, but for those of the kinds Kept. Calls that are under
@@ -344,7 +355,9 @@ forward(Kind, Module:Head, Name) :-
     ->  Call = Module:Head
     ;   Call = @(Module:Head, Context)
     ),
-    catch(define(Generated, ( Switch, Before, Call )), error(permission_error(_, _, _), _), true).
+    % Another thread must not hand what Call returns to a version that is not yet forwarded.
+    Wait = with_mutex(safe_unify_generated, true),
+    catch(define(Generated, ( Switch, Wait, Before, Call )), error(permission_error(_, _, _), _), true).
 
 %!  may_reclaim is semidet.
 %!  reclaim_generated is det.

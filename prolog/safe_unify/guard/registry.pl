@@ -72,10 +72,11 @@ wrap(Predicate, settings(Mode, _, file), Changed), wrapper_names(Predicate, Name
     ->  true
     ;   guard_table(Predicate, Mode),
         remove_wrapper(Predicate)
-    ).
-wrap(Predicate, settings(Mode, _, file), _), programs_wrapper(Predicate, _) =>
+    ),
+    guard_wrapper(Predicate, Mode).
+wrap(Predicate, settings(Mode, _, file), _), programs_wrapper(Predicate, _), attribute(Predicate, (thread_local), 0) =>
     remove_wrapper(Predicate),
-    extend_wrapper(Predicate, current_prolog_flag(occurs_check, Mode), safe_unify_entries:as_written(Mode)).
+    guard_wrapper(Predicate, Mode).
 wrap(Module:Head, Settings, false), is_wrapped(Module:Head) =>
     % The system has noted whether the predicate was transparent when it got its wrapper.
     (   attribute(Module:Head, transparent, 1),

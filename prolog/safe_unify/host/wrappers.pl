@@ -38,7 +38,7 @@ It must never remove a wrapper that is not the pack's.
 :- volatile is_declared/2, closures/1, removed/2.
 
 :- meta_predicate keeping_wrappers(+, 0).
-:- public otherwise/3, in_context/2.
+:- public again/3, in_context/2.
 
 %!  wrap_with(+Predicate, -Wrapped, +Body) is det.
 %
@@ -161,44 +161,41 @@ wrapped_goal(Name, Goal, Wrapped) :-
 
 %!  make_room(+Predicate) is det.
 %
-%   The program is about to wrap Predicate, so the wrapper of this pack goes.
+%   The program is about to wrap Predicate, so the wrapper of this pack goes. That of a thread-local
+%   predicate is not freed by a second one.
 
 make_room(Qualified) :-
     (   strip_module(Qualified, Module, Head),
         callable(Head),
-        is_wrapped(Module:Head)
+        is_wrapped(Module:Head),
+        attribute(Module:Head, (thread_local), 0)
     ->  unwrap(Module:Head),
         forget_supervisor(Module:Head)
     ;   true
     ).
 
-%!  extend_wrapper(+Predicate, +Test, +Otherwise) is semidet.
+%!  extend_wrapper(+Predicate, +Test, +Otherwise) is det.
 %!  restore_wrapper(+Predicate) is det.
 %
-%   The program's outermost wrapper runs its own Body if Test succeeds, and else call(Otherwise, Body).
-%   Fails if there is none. The second undoes that.
+%   If the outermost wrapper is the program's and no table's, it runs only once Test succeeds. Else
+%   call(Otherwise, Goal) must make it so, and run Goal, which is the same call. The second undoes that.
 
 extend_wrapper(Module:Head, Test, Otherwise) :-
-    own_body(Module:Head, Name, Body, _),
-    replace_body(Module:Head, Name,
-                 (   Test
-                 ->  Body
-                 ;   context_module(Context),
-                     safe_unify_wrappers:otherwise(Otherwise, Module:Body, Context)
-                 )).
+    Again = ( context_module(Context), safe_unify_wrappers:again(Otherwise, Module:Head, Context) ),
+    forall(own_body(Module:Head, Name, Body, _), replace_body(Module:Head, Name, ( Test -> Body ; Again ))).
 
 restore_wrapper(Predicate) :-
     forall(own_body(Predicate, Name, Body, extended), replace_body(Predicate, Name, Body)).
 
 own_body(Module:Head, Name, Body, State) :-
     '$wrapped_predicate'(Module:Head, [Name-Reference|_]),
-    \+ memberchk(Name, [safe_unify, safe_unify_host]),
+    \+ memberchk(Name, [safe_unify, safe_unify_host, table]),
     '$clause'(Module:Stored, Present, Reference, _),
     Stored =.. [_|Arguments],
     Head =.. [_|Arguments],
     strip_module(Module:Present, _, Plain),
-    (   subsumes_term(( _ -> _ ; _, safe_unify_wrappers:otherwise(_, _:_, _) ), Plain)
-    ->  Plain = ( _ ; _, _:otherwise(_, _:Body, _) ),
+    (   subsumes_term(( _ -> _ ; _, safe_unify_wrappers:again(_, _, _) ), Plain)
+    ->  Plain = ( _ -> Body ; _ ),
         State = extended
     ;   Body-State = Present-plain
     ).
@@ -206,10 +203,10 @@ own_body(Module:Head, Name, Body, State) :-
 replace_body(Module:Head, Name, Body) :-
     outside_transaction(outside_source('$wrap_predicate'(Module:Head, Name, _, _, Module:Body))).
 
-otherwise(Otherwise, Module:Body, Context) :-
-    (   Context == Module
-    ->  call(Otherwise, Module:Body)
-    ;   call(Otherwise, safe_unify_wrappers:in_context(Module:Body, Context))
+again(Otherwise, Goal, Context) :-
+    (   attribute(Goal, transparent, 0)
+    ->  call(Otherwise, Goal)
+    ;   call(Otherwise, safe_unify_wrappers:in_context(Goal, Context))
     ).
 
 in_context(Goal, Context) :-

@@ -16,10 +16,18 @@ main :-
 
 % The guard leaves the wrapper in its module, and the predicate with the context of its caller.
 as_flag(contexts, [Meta, Transparent]) :-
-    wrap_predicate(runs(_), own, Runs, ( home(user), Runs )),
+    wrap_predicate(runs(_), own, Runs, ( home(user), other:home(other), Runs )),
     wrap_predicate(asks(_), own, Asks, Asks),
     other:runs(home(Meta)),
     other:asks(Transparent).
+
+holds(around_a_table) :- wrap_predicate(tabled(_), own, Table, ( \+ X = f(X), Table )), tabled(a).
+holds(thread_local) :-
+    assertz(local(X, X)),
+    wrap_predicate(local(_, _), own, Local, Local),
+    \+ local(Y, f(Y)),
+    unwrap_predicate(local/2, own),
+    \+ local(Y, f(Y)).
 
 home(user).
 other:home(other).
@@ -39,8 +47,11 @@ churn(Name) :-
 
 :- dynamic event/2 as monotonic.
 :- dynamic fact/2.
+:- thread_local local/2.
+:- table tabled/1.
 :- meta_predicate runs(0).
 :- module_transparent asks/1.
 
+tabled(a).
 runs(Goal) :- call(Goal).
 asks(Context) :- context_module(Context).
