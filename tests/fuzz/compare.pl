@@ -11,8 +11,9 @@
 :- use_module(settings).
 :- use_module(sources).
 
-:- meta_predicate with_steady_handlers(+, 0).
+:- meta_predicate with_steady_handlers(+, 0), while_patient(+, 0).
 
+oracle_patience(8).                     % seconds, after which the other queries of a program are left out
 sampling(8).                            % one query in so many is asked whether it needs a check
 
 %!  check_case(+Subject, +Case, -Tally, -Verdict) is det.
@@ -46,8 +47,9 @@ verdict(Subject, Case, Oracle, Tested, Tally, Verdict) :-
     Case = case(Setting, _, _, Queries),
     Setting = setting(_, _, Options, _),
     ( memberchk(on_cycle(error), Options) -> Flag = error ; Flag = true ),
+    Spent = seconds(0),
     (   member(Query, Queries),
-        expect(Tally, Oracle, Flag, Query, RawExpected),
+        while_patient(Spent, expect(Tally, Oracle, Flag, Query, RawExpected)),
         observe_tested(subject, Tested, Query, RawSeen),
         ( has_version(Tested) -> add(5, Tally, 1) ; true ),
         \+ is_plainly_right(RawExpected, RawSeen),
@@ -75,6 +77,14 @@ is_conclusive(Trace) :-
     \+ ends(Trace, runaway),
     % A limit that strikes inside tabling can leave a table that the oracle then waits for.
     \+ ends(Trace, raised(existence_error(reset, _))).
+
+% A program on which the oracle is slow would pass for one that hangs. The subject's time does not count.
+while_patient(Spent, Goal) :-
+    arg(1, Spent, Before),
+    oracle_patience(Most),
+    Before < Most,
+    Start is cputime,
+    call_cleanup(once(Goal), ( Now is Before+cputime-Start, nb_setarg(1, Spent, Now) )).
 
 % Fails if the oracle does not come to an end.
 expect(Tally, Oracle, Flag, Query, Raw) :-
