@@ -134,7 +134,7 @@ is_settled_by_flag(run(Case, _, Flag, Query, _), Seen) :-
     (   difference(Flagged, Seen, Kind)
     ->  % The contract lists these faults of the flag.
         Kind-Flagged =@= cyclic_in_oracle_too-Seen,
-        mentions(Case, [subsumes_term, shift])
+        mentions(Case, [subsumes_term, shift, shift_for_copy])
     ;   true
     ).
 

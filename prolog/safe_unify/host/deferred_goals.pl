@@ -56,7 +56,7 @@ watch_handlers(Observer) :-
     forall(takes_handler(Predicate, Kind, Handler),
            wrap_loaded(Predicate, Wrapped,
                        ( context_module(Module), Observer:set_up(Kind, Module:Handler), Wrapped ))),
-    replace_goal(system:thread_signal(_, _), 2, Observer:on_send).
+    forall(current_prolog_flag(threads, true), replace_goal(system:thread_signal(_, _), 2, Observer:on_send)).
 
 takes_handler(system:Listen, listener, Handler) :-
     wrappers_keep_context,
