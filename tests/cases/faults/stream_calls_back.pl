@@ -1,21 +1,22 @@
-% Closing a stream of a foreign library calls a goal.
+% Flushing a stream of a foreign library calls a goal.
 :- use_module(library(safe_unify)).
 
 :- if(exists_source(library(http/http_stream))).
 :- use_module(library(http/http_stream)).
-holds(on_close) :-
+holds(on_header) :-
+    open_null_stream(Out),
+    cgi_open(Out, Page, heard, []),
     set_flag(probe, 0),
-    open_string("abc", In),
-    stream_range_open(In, Range, [size(1), onclose(closed)]),
-    shut([a, b], Range),
-    get_flag(probe, finite).
+    send([a, b], Page),
+    get_flag(probe, finite),
+    close(Page).
 :- endif.
 
 :- sound_unification.
 
-closed(_, _) :- probe.
-shut([], Stream) :- close(Stream).
-shut([_|Xs], Stream) :- copy(Xs, Ys), shut(Ys, Stream).
+heard(_, _) :- probe.
+send([], Stream) :- write(Stream, 'Content-type: text/plain\n\n'), flush_output(Stream).
+send([_|Xs], Stream) :- copy(Xs, Ys), send(Ys, Stream).
 
 probe :- ( same(X, f(X)) -> flag(probe, _, cyclic) ; flag(probe, _, finite) ).
 
