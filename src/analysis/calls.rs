@@ -28,8 +28,7 @@ impl Walk<'_> {
             if predicate.qualifies[position] {
                 let given = *arg;
                 *arg = self.meta_argument(given, module, state, &mut before);
-                may_be_stale |=
-                    self.may_be_outdated && *arg == given && self.arena.view(given).is_none();
+                may_be_stale |= *arg == given && self.has_doubtful_form(given, state);
             }
             cells.push(self.build(*arg, detail, state));
         }

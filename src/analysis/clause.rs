@@ -35,6 +35,8 @@ pub(super) struct Walk<'a> {
     /// The state rests on what a callee has returned, or on a branch not being taken. The clause
     /// goes on after a withdrawal that ends either.
     pub may_be_outdated: bool,
+    /// The state before the first call, if the predicate takes a closure and no term changes in place.
+    pub at_neck: Option<State>,
 }
 
 impl<'a> Walk<'a> {
@@ -47,6 +49,7 @@ impl<'a> Walk<'a> {
         let variant = &solver.variants[task.0];
         let predicate = &solver.program.predicates[variant.predicate];
         let (key, clause) = (predicate.key, predicate.clauses[task.1]);
+        let takes_closure = predicate.called.contains(&true) || predicate.qualifies.contains(&true);
         let (mut state, mut args) = variant.pattern.enter();
         let traits = Traits {
             mutates: variant.traits.mutates,
@@ -77,12 +80,16 @@ impl<'a> Walk<'a> {
             traits,
             spared,
             may_be_outdated: false,
+            at_neck: None,
         };
         let flag_only = walk.flag_only(&state);
         let unbound = walk.unbound_arguments(&args, &state);
         let mut flow = Some(state);
         let (opened, rest) = walk.open(&args, &mut flow);
         let outputs = walk.outputs(unbound, &opened.goals, &mut flow);
+        if takes_closure && !walk.traits.mutates && !walk.solver.options.updates {
+            walk.at_neck.clone_from(&flow);
+        }
         // A check after the head is too late for an error, and for a propagator.
         walk.effects.needs_flag |= opened.kept && flag_only;
         let rest = match rest {

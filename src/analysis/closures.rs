@@ -18,8 +18,8 @@ const MAX_UNFOLDING: usize = 16;
 struct Unfolding {
     goals: Vec<Code>,
     steps: usize,
-    /// Some goal is known only from the value of a variable.
-    has_variable: bool,
+    /// Some goal is known only from a form that a withdrawal may have changed.
+    may_be_stale: bool,
 }
 
 impl Walk<'_> {
@@ -34,7 +34,7 @@ impl Walk<'_> {
         }
         let cell = self.build(term, CLOSURE, state);
         let skeleton = self.skeleton(cell, state)?;
-        unfolding.has_variable = true;
+        unfolding.may_be_stale |= self.has_doubtful_form(term, state);
         if !self.arena.is_ground(skeleton) {
             let parts = self.arena.make("=", &[term, skeleton]);
             unfolding.goals.push(Code::Binding(parts));
@@ -204,7 +204,6 @@ impl Walk<'_> {
         module: Symbol,
         flow: &mut Flow,
     ) -> Code {
-        let may_be_stale = unfolding.has_variable && self.may_be_outdated;
         self.unfolding += 1;
         let mut code = self.goal(body, module, flow);
         self.unfolding -= 1;
@@ -219,22 +218,13 @@ impl Walk<'_> {
             _ => self.arena.make("call", &[goal]),
         };
         let mut body = Code::Sequence(goals);
-        if may_be_stale {
+        if unfolding.may_be_stale {
             body = self.unless_withdrawn(body, source, module);
         }
         Code::Unfolded {
             body: Box::new(body),
             source: self.from(module, source),
         }
-    }
-
-    /// After a withdrawal a callee runs its new clauses, and may have returned other terms than the
-    /// state has. The flag makes up for a skipped check, but not for code that rests on their form.
-    pub fn unless_withdrawn(&mut self, code: Code, goal: Term, module: Symbol) -> Code {
-        let test = Code::Generated(self.runtime("is_current", &[]));
-        let [then, or] = ["->", ";"].map(|name| self.arena.symbol(name));
-        let as_written = self.under_flag(goal, module);
-        Code::Around(or, vec![Code::Around(then, vec![test, code]), as_written])
     }
 
     /// `phrase(Body, Input, Rest)`. If `typed`, the lists are tested first.

@@ -17,6 +17,7 @@ mod equations;
 mod head;
 mod meta;
 pub mod opening;
+mod outdated;
 mod outside;
 pub mod program;
 pub mod solver;

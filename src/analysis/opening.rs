@@ -15,29 +15,32 @@ pub fn occurrences(arena: &Arena, variable: Term, terms: &[Term]) -> usize {
     terms.iter().map(inside).sum()
 }
 
+/// The variable and the term of a unification that has just one side that is a variable.
+fn binding(arena: &Arena, left: Term, right: Term) -> Option<(Term, Term)> {
+    match (arena.node(left), arena.node(right)) {
+        (Node::Var(_), Node::Var(_)) => None,
+        (Node::Var(_), _) => Some((left, right)),
+        (_, Node::Var(_)) => Some((right, left)),
+        _ => None,
+    }
+}
+
 /// Whether the compiler may move a unification.
 fn is_movable(arena: &Arena, head: Term, left: Term, right: Term) -> bool {
-    let is_variable = |term| matches!(arena.node(term), Node::Var(_));
     let args = arena.functor(head).map_or(&[][..], |functor| functor.1);
-    let is_argument = |variable| args.iter().any(|&a| arena.node(a) == arena.node(variable));
-    [(left, right), (right, left)]
-        .into_iter()
-        .any(|(variable, term)| {
-            is_variable(variable) && !is_variable(term) && is_argument(variable)
-        })
+    binding(arena, left, right)
+        .is_some_and(|(variable, _)| args.iter().any(|&a| arena.node(a) == arena.node(variable)))
 }
 
 /// The term that the compiler moves from an opening to this argument of the head.
 pub fn moved_term(arena: &Arena, opening: &[Term], argument: Term) -> Option<Term> {
-    let is_variable = |term| matches!(arena.node(term), Node::Var(_));
-    let is_moved = |&(variable, term): &(Term, Term)| {
-        is_variable(variable) && !is_variable(term) && arena.node(variable) == arena.node(argument)
-    };
-    let sides = opening.iter().filter_map(|&goal| match arena.view(goal) {
-        Some(("=", &[left, right])) => Some([(left, right), (right, left)]),
-        _ => None,
-    });
-    sides.flatten().find(is_moved).map(|moved| moved.1)
+    opening.iter().find_map(|&goal| {
+        let Some(("=", &[left, right])) = arena.view(goal) else {
+            return None;
+        };
+        let (variable, term) = binding(arena, left, right)?;
+        (arena.node(variable) == arena.node(argument)).then_some(term)
+    })
 }
 
 /// The goals up to the last unification that may be moved, and the rest of the body.

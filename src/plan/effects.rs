@@ -54,7 +54,7 @@ pub fn for_each_code(variant: &Variant, visit: &mut impl FnMut(&Code)) {
 }
 
 /// The variants that one calls.
-pub fn callees(variant: &Variant) -> Vec<usize> {
+fn callees(variant: &Variant) -> Vec<usize> {
     let mut callees = Vec::new();
     for_each_code(variant, &mut |code| {
         if let Code::Call { variant, .. } = *code {
@@ -66,7 +66,7 @@ pub fn callees(variant: &Variant) -> Vec<usize> {
 
 /// What can be reached from `root` through `callees`, as strongly connected groups.
 /// A group comes after those it calls, and with it whether it has a cycle.
-pub fn components(
+fn components(
     root: usize,
     mut callees: impl FnMut(usize) -> Vec<usize>,
 ) -> Vec<(Vec<usize>, bool)> {

@@ -52,12 +52,9 @@ switches(Goal, Count) :-
 
 % The entry costs a few dozen inferences, and each goal here makes hundreds of unifications.
 runs_unchecked(Plain, Sound, Goal) :-
-    runs_unchecked(Plain, Sound, Goal, 0).
-
-runs_unchecked(Plain, Sound, Goal, Tests) :-
     inferences(Plain:Goal, Unchecked),
     inferences(Sound:Goal, Own),
-    assertion(Own =< Unchecked+100+Tests),
+    assertion(Own =< Unchecked+100),
     switches(Sound:Goal, Switches),
     assertion(Switches == 0).
 
@@ -125,9 +122,7 @@ is_deterministic(Goal) :-
 
 test(scaling, forall(member(Job, [grammar, library_grammar, assoc, suffixes, queue, state, open_terms]))) :-
     scaling(Plain, Sound),
-    % In version 10 foldl/4 passes its closure on as a meta-argument, after a test that the proofs stand.
-    ( Job == assoc, current_prolog_flag(version, Version), Version >= 100000 -> Tests = 1000 ; Tests = 0 ),
-    runs_unchecked(Plain, Sound, work(Job, 1000), Tests).
+    runs_unchecked(Plain, Sound, work(Job, 1000)).
 
 test(scaling_sites, Kept == []) :-
     case_file(scaling, File),
