@@ -210,6 +210,7 @@ impl Planner {
         let (number, profile) = self.known(arena, variant)?;
         let named = [
             ("exposes", self.solver.variants[number].traits.exposes),
+            ("mutates", self.solver.variants[number].traits.mutates),
             ("hooks", profile.effects.hooks),
             (
                 "loses",

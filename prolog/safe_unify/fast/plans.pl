@@ -114,17 +114,21 @@ safe_unify_generated:definition(unflagged(_, assumed), Module:Head, _, goal(Body
     as_written_call(Module:Head, Module, Body).
 
 version(Question, Session, Predicate, Link, Definition) :-
-    planning(ask(Session, Question, clauses(Sharing)), Outcome),
+    arg(1, Question, Variant),
+    planning(( ask(Session, Question, clauses(Sharing)), ask(Session, effects(Variant), effects(Effects)) ), Outcome),
     (   Outcome == later
     ->  Definition = later
     ;   % The core's clauses share variables, and a binding in one must not reach another.
         findall(Clause, member(Clause, Sharing), Clauses),
         % Which of a cycle and a clash is met first depends on what is moved into the head.
-        (   session_settings(Session, true, _)
+        % And an alias keeps the old value of an argument that is changed in place.
+        (   session_settings(Session, true, _),
+            \+ memberchk(mutates, Effects)
         ->  clauses_without_aliases(Clauses, Fewer)
         ;   Fewer = Clauses
         ),
-        relocated_clauses(Fewer, Predicate, Link, Relocated),
+        % Looking a goal up can read a library's header, and so withdraw all code.
+        catch(relocated_clauses(Fewer, Predicate, Link, Relocated), session_has_ended, fail),
         Definition = clauses(Relocated)
     ).
 
@@ -170,7 +174,7 @@ link(_, In, safe_unify_support:Goal, _, Linked) =>
     (   session_settings(Session, Mode, _),
         support_goal(Goal, Mode, In, Found)
     ->  Linked = Found
-    ;   throw(error(existence_error(session, Session), _))
+    ;   throw(session_has_ended)
     ).
 link(Copies, in(_, Session, _, _), Goal, Place, Linked) =>
     session_settings(Session, Mode, _),
