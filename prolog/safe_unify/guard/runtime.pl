@@ -23,6 +23,7 @@ Compiled files call with_flag/2 by this module's name.
 :- set_prolog_flag(generate_debug_info, false).
 
 :- meta_predicate with_flag(+, 0).
+:- public switched_again/3.
 
 %!  call_watched(+Where, +Goal) is nondet.
 %
@@ -83,19 +84,7 @@ heed_withdrawals(Count, Mode) :-
 within(Inner, Outer, Goal) :-
     is_inside_reset,
     !,
-    (   has_crossed_reset
-    ->  true
-    ;   sig_atomic(with_mutex(safe_unify_runtime, mark_continuations(suspended, true))),
-        assertz(has_crossed_reset)
-    ),
-    switched(Inner, Outer, reset(Goal, Ball, Rest)),
-    (   Rest == 0
-    ->  true
-    ;   catch(( shift_for_copy(Ball), Next = Rest ),
-              error(existence_error(Type, Unmatched), Context),
-              raising_continuation(Rest, error(existence_error(Type, Unmatched), Context), Next)),
-        resumed(Inner, Next)
-    ).
+    relayed(switched, Inner, Outer, Goal).
 within(Inner, Outer, Goal) :-
     (   has_depth_limits
     ->  go_deeper(6)
@@ -114,7 +103,9 @@ exceeded(Outer) :-
 
 is_switched_to(Value) :-
     prolog_current_frame(Frame),
-    \+ \+ prolog_frame_attribute(Frame, parent_goal, safe_unify_runtime:switched(Value, _, _)).
+    \+ \+ (   ( Goal = switched(Value, _, _) ; Goal = switched_again(Value, _, _) ),
+              prolog_frame_attribute(Frame, parent_goal, safe_unify_runtime:Goal)
+          ).
 
 %!  expect_depth_limits is det.
 %
@@ -132,18 +123,35 @@ go_deeper(Levels) :-
     Fewer is Levels-1,
     go_deeper(Fewer).
 
-% Code with the flag off rests on proofs, which do not cover a second run of its continuation.
-resumed(Inner, Goal) :-
-    current_prolog_flag(occurs_check, Outer),
-    (   Inner == false
-    ->  within(true, Outer, Goal)
-    ;   within(Inner, Outer, Goal)
+% Switch is switched/3 or switched_again/3.
+relayed(Switch, Inner, Outer, Goal) :-
+    (   has_crossed_reset
+    ->  true
+    ;   sig_atomic(with_mutex(safe_unify_runtime, mark_continuations(suspended, true))),
+        assertz(has_crossed_reset)
+    ),
+    call(Switch, Inner, Outer, relaying_reset(Goal, Ball, Rest)),
+    (   Rest == 0
+    ->  true
+    ;   catch(( shift_for_copy(Ball), Next = Rest ),
+              error(existence_error(Type, Unmatched), Context),
+              raising_continuation(Rest, error(existence_error(Type, Unmatched), Context), Next)),
+        resumed(Inner, Next)
     ).
 
-% The last argument of the state is `inside` while Goal runs, and `detached` once prolog_cut_to/1
-% has cut through this frame from there.
+% Code with the flag off rests on proofs, which do not cover a second run of its continuation.
+resumed(Given, Goal) :-
+    current_prolog_flag(occurs_check, Outer),
+    ( Given == false -> Inner = true ; Inner = Given ),
+    (   is_inside_reset
+    ->  relayed(switched_again, Inner, Outer, Goal)
+    ;   switched_again(Inner, Outer, Goal)
+    ).
+
+% The state is flags(Inner, Outer, Place, Cutter). Place is `inside` while Goal runs, and `detached` once
+% a cut has gone through this frame from there. Cutter is the flag of the code that cuts Goal from outside.
 switched(Inner, Outer, Goal) :-
-    State = flags(Inner, Outer, inside),
+    State = flags(Inner, Outer, inside, Outer),
     setup_call_catcher_cleanup(set_prolog_flag(occurs_check, Inner), Goal,
                                Why, finish(Why, State, Finished)),
     (   Finished == true
@@ -152,31 +160,64 @@ switched(Inner, Outer, Goal) :-
         (   % Such a cut may also take the handler away without running it.
             ( IsLast == true ; arg(3, State, detached) )
         ->  leave_detached(IsLast, Inner, Outer)
-        ;   current_prolog_flag(occurs_check, Now),
-            nb_setarg(1, State, Now),
-            nb_setarg(3, State, outside),
-            setup_call_catcher_cleanup(give_back(State), ( true ; fail ), How, come_back(How, State))
+        ;   step_out(State)
         )
     ),
+    forget_programs_flag.
+
+% The same for a continuation. A condition that was open at the shift cuts back into the earlier run, and a
+% cut through a handler whose goal is running can crash the system. So here the handler stands before Goal.
+switched_again(Inner, Outer, Goal) :-
+    State = flags(Inner, Outer, inside, Outer),
+    setup_call_catcher_cleanup(set_prolog_flag(occurs_check, Inner), ( true ; fail ),
+                               Why, finish(Why, State, _)),
+    prolog_current_choice(Before),
+    call(Goal),
+    prolog_current_choice(After),
+    (   ( After < Before ; arg(3, State, detached) )
+    ->  leave_detached(false, Inner, Outer)
+    ;   After == Before
+    ->  !,
+        give_back(State)
+    ;   step_out(State)
+    ),
+    forget_programs_flag.
+
+forget_programs_flag :-
     (   has_set_flag
     ->  b_setval('$safe_unify_flag', none)
     ;   true
     ).
 
 finish(Why, State, Finished) :-
-    (   Why == !,
-        arg(3, State, inside)
-    ->  nb_setarg(3, State, detached)
-    ;   give_back(State),
+    (   Why \== !
+    ->  give_back(State),
         Finished = true
+    ;   arg(3, State, inside)
+    ->  nb_setarg(3, State, detached)
+    ;   State = flags(Inner, _, _, Cutter),
+        % Otherwise come_back/2 ran in an earlier cut, by a continuation.
+        current_prolog_flag(occurs_check, Inner)
+    ->  set_prolog_flag(occurs_check, Cutter)
+    ;   true
     ).
 
-give_back(flags(_, Outer, _)) :-
+step_out(State) :-
+    current_prolog_flag(occurs_check, Now),
+    nb_setarg(1, State, Now),
+    nb_setarg(3, State, outside),
+    setup_call_catcher_cleanup(give_back(State), ( true ; fail ), Why, come_back(Why, State)).
+
+give_back(flags(_, Outer, _, _)) :-
     set_prolog_flag(occurs_check, Outer).
 
+% The cut of a continuation leaves older choice points of Goal, which still owe the caller its flag.
 come_back(Why, State) :-
-    current_prolog_flag(occurs_check, Outer),
-    nb_setarg(2, State, Outer),
+    current_prolog_flag(occurs_check, Flag),
+    (   Why == !
+    ->  nb_setarg(4, State, Flag)
+    ;   nb_setarg(2, State, Flag)
+    ),
     (   Why == fail
     ->  nb_setarg(3, State, inside)
     ;   true

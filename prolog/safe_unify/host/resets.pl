@@ -2,6 +2,7 @@
           [ is_inside_reset/0,
             may_have_continuations/0,
             watch_shifts/1,             % +Observer
+            relaying_reset/3,           % +Goal, -Ball, -Continuation
             raising_continuation/3      % +Continuation, +Ball, -Raising
           ]).
 :- set_module(base(system)).
@@ -19,7 +20,7 @@ Nothing public tells of either, nor of how a continuation is made. Tried on 9.0,
 
 :- dynamic no_reset_yet/0.
 :- volatile no_reset_yet/0.
-:- public first_reset/3, is_ball_of_tabling/1.
+:- public first_reset/3, is_reset_private/0.
 
 %!  is_inside_reset is semidet.
 
@@ -40,17 +41,29 @@ bodies_are_interpreted :-
 
 %!  watch_shifts(+Observer) is det.
 %
-%   The qualified goal Observer runs before the next shift/1, and before each shift_for_copy/1 but those of
-%   tabling, which shows its continuations to nobody.
+%   The qualified goal Observer runs before the next shift/1, and before each shift_for_copy/1 whose
+%   continuation the program may get.
 
 watch_shifts(Observer) :-
     wrap_built_in(shift(Ball), _, ( Observer, safe_unify_wrappers:unwrap_built_in(shift(_)), shift(Ball) )),
-    wrap_built_in(shift_for_copy(Ball), Wrapped,
-                  ( ( safe_unify_resets:is_ball_of_tabling(Ball) -> true ; Observer ), Wrapped )).
+    wrap_built_in(shift_for_copy(_), Wrapped,
+                  ( ( safe_unify_resets:is_reset_private -> true ; Observer ), Wrapped )).
 
-is_ball_of_tabling(call_info(_, _)) => true.
-is_ball_of_tabling(call_info(_, _, _)) => true.
-is_ball_of_tabling(_) => fail.
+% The nearest reset/3 takes any ball, and shows its continuation to nobody.
+is_reset_private :-
+    prolog_current_frame(Frame),
+    prolog_frame_attribute(Frame, parent_goal(Caller), system:reset(_, _, _)),
+    prolog_frame_attribute(Caller, predicate_indicator, Owner),
+    ( Owner = '$tabling':_ ; Owner == relaying_reset/3 ),
+    !.
+
+%!  relaying_reset(+Goal, -Ball, -Continuation) is nondet.
+%
+%   reset/3 for the qualified Goal, and for a caller that passes Ball on with shift_for_copy/1.
+
+relaying_reset(Goal, Ball, Continuation) :-
+    reset(Goal, Ball, Continuation),
+    nonvar(Continuation).               % keeps this frame
 
 %!  raising_continuation(+Continuation, +Ball, -Raising) is det.
 %
