@@ -11,6 +11,7 @@
 :- use_module('../host/summarised').
 :- use_module('../host/terms').
 :- use_module('../host/threads').
+:- use_module('../host/transactions').
 :- use_module('../guard/changes').
 :- use_module('../guard/listeners').
 
@@ -118,7 +119,7 @@ hook_changed(_, added(_)) :-
 check_hooks :-
     (   unhooked(Kind),
         has_hook(Kind)
-    ->  uninterrupted(( retractall(unhooked(Kind)), withdraw ))
+    ->  uninterrupted(( outside_transaction(retractall(unhooked(Kind))), withdraw ))
     ;   true
     ).
 

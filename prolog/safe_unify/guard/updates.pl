@@ -5,6 +5,7 @@
           ]).
 :- set_module(base(system)).
 :- use_module('../host/limits').
+:- use_module('../host/summarised').
 :- use_module('../host/transactions').
 :- use_module(changes).
 
@@ -47,6 +48,7 @@ stores_term(Goal, Kind) :-
     ->  Update \== Goal
     ;   Given == Arity,
         arg(Arity, Update, Value),
+        ( Name == nb_setval -> var(Value) ; true ),
         \+ is_plainly_ground(Value, Update)
     ).
 
@@ -57,6 +59,8 @@ update(nb_linkarg, 3, lasting).
 update(nb_set_dict, 3, lasting).
 update(nb_link_dict, 3, lasting).
 update(nb_linkval, 2, lasting).
+update(nb_setval, 2, lasting) :-
+    stores_bare_variable.
 
 is_plainly_ground(Value, _) :-
     ground(Value).
