@@ -18,17 +18,18 @@
 
 A handler may have no guard, and may break a proof between any two goals. So it must never meet code that
 has the flag off: fast code ends when the program sets up a listener, an alarm or a handler of signals. A goal
-that is sent to a thread takes the sender's flag along, as that thread may be in fast code just then.
+that is sent to a thread takes the sender's flag along, as that thread may be in fast code just then. So does
+the goal of a new thread that would get its flag from another thread than its creator.
 Compiled files call set_up/2 by this module's name.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- public set_up/2, on_send/2.
+:- public set_up/2, on_send/2, on_inherit/2.
 
 %!  watch_handlers is det.
 %
-%   Call it again when library(time) may have been loaded.
+%   Call it again when library(time) or library(thread_pool) may have been loaded.
 
 watch_handlers :-
     watch_handlers(safe_unify_handlers),
@@ -63,10 +64,13 @@ set_up(Kind, Handler) :-
     ;   true
     ).
 
-on_send(Goal, safe_unify_delays:delayed(Flag, Goal)) :-
-    current_prolog_flag(occurs_check, Flag),
-    Flag \== false,
+on_send(Goal, Marked) :-
+    on_inherit(Goal, Marked),
     is_programs(Goal).
+
+on_inherit(Goal, safe_unify_delays:delayed(Flag, Goal)) :-
+    current_prolog_flag(occurs_check, Flag),
+    Flag \== false.
 
 is_programs(Qualified) :-
     strip_module(Qualified, Module, Handler),

@@ -16,6 +16,8 @@ or in which module. Each predicate here can be called again once another library
 Tried on 9.0, 9.2 and 10.1.
 */
 
+:- public inheriting/4.
+
 %!  watch_delays(+Observer:atom) is det.
 %
 %   freeze/2, when/2, undo/1 and lazy_list/2 get Other in place of their qualified goal, if the module Observer says:
@@ -30,12 +32,14 @@ watch_delays(Observer) :-
     replace_goal(system:undo(_), 1, Observer:on_undo),
     replace_goal(lazy_lists:lazy_list(_, _), 1, Observer:on_lazy_list).
 
-replace_goal(Named:Head, Position, Observer:Name) :-
+replace_goal(Named:Head, Position, Observer:Test) :-
     Head =.. [_|Arguments],
     once(( append(Before, [Goal|After], Arguments), length([_|Before], Position) )),
     append(Before, [Other|After], Replaced),
     append(Before, [Module:Plain|After], Qualified),
-    Replace =.. [Name, Module:Plain, Other],
+    Test =.. Given,
+    append(Given, [Module:Plain, Other], Parts),
+    Replace =.. Parts,
     Wrapped =.. [call, Closure|Arguments],
     Call =.. [call, Closure|Replaced],
     Same =.. [call, Closure|Qualified],
@@ -50,13 +54,25 @@ replace_goal(Named:Head, Position, Observer:Name) :-
 %   Has the system call these predicates of the module Observer, with qualified goals:
 %
 %     - set_up(+Kind, +Handler), before it takes a `listener` or a handler of a `signal`.
-%     - on_send(+Goal, -Other): if it succeeds, thread_signal/2 sends Other.
+%     - on_send(+Goal, -Other): if it succeeds, thread_signal/2 sends Other, or a pool of threads runs it.
+%     - on_inherit(+Goal, -Other): the same for a thread that takes its flags from another than its creator.
 
 watch_handlers(Observer) :-
     forall(takes_handler(Predicate, Kind, Handler),
            wrap_loaded(Predicate, Wrapped,
                        ( context_module(Module), Observer:set_up(Kind, Module:Handler), Wrapped ))),
-    forall(current_prolog_flag(threads, true), replace_goal(system:thread_signal(_, _), 2, Observer:on_send)).
+    forall(current_prolog_flag(threads, true), watch_threads(Observer)).
+
+watch_threads(Observer) :-
+    replace_goal(system:thread_signal(_, _), 2, Observer:on_send),
+    replace_goal(thread_pool:thread_create_in_pool(_, _, _, _), 2, Observer:on_send),
+    replace_goal(system:thread_create(_, _, Options), 1, safe_unify_deferred_goals:inheriting(Options, Observer)).
+
+inheriting(Qualified, Observer, Goal, Other) :-
+    strip_module(Qualified, _, Options),
+    is_list(Options),
+    \+ \+ ( member(Option, Options), nonvar(Option), ( Option = inherit_from(_) ; Option = (inherit_from = _) ) ),
+    Observer:on_inherit(Goal, Other).
 
 takes_handler(system:Listen, listener, Handler) :-
     wrappers_keep_context,
