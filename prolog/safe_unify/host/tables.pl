@@ -21,7 +21,8 @@ wrapper that table/1 has made, which only private interfaces show. Tried on 9.0,
 
 %!  guard_module(?Module) is semidet.
 %
-%   A hook: Module has the workers of wrap_worker/3, and the run_table/2 of its fronts.
+%   A hook: Module has the workers of wrap_worker/3, as work(Mode, Module, Head), and the run_table/2
+%   of its fronts.
 
 :- multifile guard_module/1.
 
@@ -41,6 +42,7 @@ wrap_worker(Predicate, front(Test, Module:Start, Otherwise), Worker) :-
     wrap_negation,
     table_start(Predicate, Old),
     replace_worker(Old, _, Worker, Start),
+    forall(abstracts_subgoals(Old), wrap_abstraction),
     '$wrap_predicate'(Predicate, table, _, _, ( Test -> Start ; Otherwise )).
 
 %!  has_sound_worker(+Predicate) is semidet.
@@ -67,9 +69,7 @@ unwrap_worker(Predicate) :-
 table_start(Module:Head, Start) :-
     '$wrapped_predicate'(Module:Head, Wrappers),
     memberchk((table)-Reference, Wrappers),
-    '$clause'(Module:Stored, Qualified, Reference, _),
-    Stored =.. [_|Arguments],
-    Head =.. [_|Arguments],
+    wrapper_body(Module:Head, Reference, Qualified),
     (   Qualified = Module:Plain
     ->  Body = Plain
     ;   Body = Qualified
@@ -128,6 +128,20 @@ with_continuation([dependency(Source, Given, Answer, List, Delays)], Old, New, A
 with_continuation([First|Others], Old, New, Arguments) =>
     Arguments = [First|Rest],
     with_continuation(Others, Old, New, Rest).
+
+abstracts_subgoals(_:Start) => abstracts_subgoals(Start).
+abstracts_subgoals((_, Start)) => abstracts_subgoals(Start).
+abstracts_subgoals(Start) => functor(Start, start_abstract_tabling, _).
+
+% Such a table makes a worker for a more general goal, and knows only its own kind of worker.
+wrap_abstraction :-
+    guard_module(Guard),
+    wrap_built_in('$tabling':abstract_worker(Worker, General, Other), Wrapped,
+                  (   Worker = Guard:work(Mode, Module, _)
+                  ->  General = _:Head,
+                      Other = Guard:work(Mode, Module, Head)
+                  ;   Wrapped
+                  )).
 
 % tnot/1 would fill a new table from the clauses themselves.
 wrap_negation :-

@@ -13,6 +13,7 @@
             wrapped_term/2,             % +Wrapped, -Goal
             is_wrapped/1,               % +Predicate
             programs_wrapper/2,         % +Predicate, -Name
+            wrapper_body/3,             % +Predicate, +Reference, -Body
             wrapper_names/2             % +Predicate, -Names
           ]).
 :- set_module(base(system)).
@@ -190,15 +191,22 @@ restore_wrapper(Predicate) :-
 own_body(Module:Head, Name, Body, State) :-
     '$wrapped_predicate'(Module:Head, [Name-Reference|_]),
     \+ memberchk(Name, [safe_unify, safe_unify_host, table]),
-    '$clause'(Module:Stored, Present, Reference, _),
-    Stored =.. [_|Arguments],
-    Head =.. [_|Arguments],
+    wrapper_body(Module:Head, Reference, Present),
     strip_module(Module:Present, _, Plain),
     (   subsumes_term(( _ -> _ ; _, safe_unify_wrappers:again(_, _, _) ), Plain)
     ->  Plain = ( _ -> Body ; _ ),
         State = extended
     ;   Body-State = Present-plain
     ).
+
+%!  wrapper_body(+Predicate, +Reference, -Body) is semidet.
+%
+%   Body is that of the wrapper whose clause is Reference, over the arguments of Predicate.
+
+wrapper_body(Module:Head, Reference, Body) :-
+    '$clause'(Module:Stored, Body, Reference, _),
+    Stored =.. [_|Arguments],
+    Head =.. [_|Arguments].
 
 replace_body(Module:Head, Name, Body) :-
     outside_transaction(outside_source('$wrap_predicate'(Module:Head, Name, _, _, Module:Body))).
@@ -232,12 +240,14 @@ remove_wrapper(Label, Predicate) :-
 %!  keeping_wrappers(+Predicates:list, :Goal) is semidet.
 %
 %   Goal ends a reload of Predicates. SWI-Prolog 9.0 then strips the wrappers of those that are
-%   neither multifile nor meta-predicates, and other threads would call the bare clauses.
+%   neither multifile nor meta-predicates, and other threads would call the bare clauses. It crashes
+%   if one keeps two wrappers.
 
 keeping_wrappers(Predicates, Goal) :-
     findall(Predicate,
             ( has_fragile_wrappers,
               member(Predicate, Predicates),
+              \+ wrapper_names(Predicate, [_, _|_]),
               attribute(Predicate, (multifile), 0),
               attribute(Predicate, transparent, 0),
               \+ attribute(Predicate, meta_predicate, _)
@@ -264,8 +274,8 @@ has_wrapper(Label, Predicate) :-
 %   Predicate has a wrapper that is not the pack's.
 
 programs_wrapper(Predicate, Name) :-
-    '$wrapped_predicate'(Predicate, Wrappers),
-    member(Name-_, Wrappers),
+    wrapper_names(Predicate, Names),
+    member(Name, Names),
     \+ memberchk(Name, [safe_unify, safe_unify_host]).
 
 %!  wrapper_names(+Predicate, -Names:list(atom)) is det.
