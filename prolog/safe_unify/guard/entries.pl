@@ -198,6 +198,7 @@ enter(Module, Head, Caller, Wrapped) :-
         run_clauses(Scope, Mode, Caller, Wrapped)
     ;   be_careful(false),
         current_prolog_flag(sound_unification, optimised),
+        \+ current_transaction(_),
         side(Scope, Flag, Mode, Side),
         head_indicator(Module:Head, Indicator),
         head_indicator(Predicate, Indicator),
@@ -225,12 +226,19 @@ side(Scope, Flag, Mode, Side) :-
         )
     ).
 
-% With `scope(global)` the flag is the program's own affair.
+% With `scope(global)` the flag is the program's own affair. The flag would walk the arguments for
+% the debugger's term, which makes a recursion quadratic.
 run_clauses(Scope, Mode, Caller, Wrapped) :-
-    wrapped_term(Wrapped, Goal),
+    (   current_prolog_flag(debug, true)
+    ->  wrapped_term(Wrapped, Goal),
+        run_goal(Scope, Mode, Caller:Goal)
+    ;   run_goal(Scope, Mode, Caller:Wrapped)
+    ).
+
+run_goal(Scope, Mode, Goal) :-
     (   Scope == global
-    ->  call(Caller:Goal)
-    ;   as_written(Mode, Caller:Goal)
+    ->  call(Goal)
+    ;   as_written(Mode, Goal)
     ).
 
 %!  as_written(+Mode, +Goal) is nondet.
@@ -251,7 +259,7 @@ keeps_flag(Mode) :-
 
 is_linked(Module:Head, Side) :-
     (   \+ \+ link(Head, Module, Side, _, _)
-    ->  \+ current_transaction(_)
+    ->  true
     ;   is_linkable(Module:Head),
         ignore(( may_reclaim, undisturbed(( withdraw, reclaim_generated )) )),
         undisturbed(add_link(Module:Head, Side))
