@@ -134,13 +134,27 @@ rule(transaction_is_unheard, 'guard/listeners.pl', "get_flag(safe_unify_unheard,
 rule(summary_has_no_wrapper, 'fast/describe.pl', "\\+ programs_wrapper(Module:Head, _)", "( # -> true ; @ )").
 rule(checks_are_built_in, 'fast/describe.pl', "redefines_check(Module) =>", "\\+ #, @").
 rule(callback_needs_flag, 'fast/callbacks.pl', "is_unchecked(Mode)", "\\+ #, @").
-rule(closure_may_be_stale, 'analysis/closures.rs', "unfolding.has_variable && self.may_be_outdated", "@ && !#").
+rule(closure_may_be_stale, 'analysis/closures.rs', "if unfolding.may_be_stale", "@ && !#").
 rule(clause_needs_its_proof, 'guard/copies.pl', "safe_unify_foreign:core_ready(false)", "( # ; @ )").
 rule(constraint_runs_queue, 'fast/support.pl', "has_waiting_propagator", "\\+ #, @").
 rule(module_may_be_stale, 'analysis/calls.rs', "if !may_be_stale", "@ || #").
 rule(split_may_be_stale, 'analysis/equations.rs', "if self.may_be_outdated", "@ && !#").
 rule(dead_goal_says_so, 'analysis/control.rs', "Some((\"true\" | \"!\", [])) =>", "Some((\"true\", [])) if # => return Code::Source(goal), @").
 rule(output_may_be_stale, 'analysis/summarised.rs', "match self.may_be_outdated", "@ && !#").
+rule(form_is_from_the_neck, 'analysis/outdated.rs', "!has_same_form(self.slot(number), before, state)", "@ && !#").
+rule(program_gets_continuation, 'host/resets.pl', "is_reset_private :-", "is_reset_private :- #, !. @").
+rule(stream_runs_hook, 'fast/describe.pl', "runs_hook(Name/_, stream) :-", "@ \\+ #,").
+rule(library_runs_hook, 'fast/describe.pl', "member(Kind, [type, undefined_variable])", "\\+ #, @").
+rule(later_thread_counts, 'fast/assumptions.pl', "thread_started(engine).", "@ thread_started(_) :- #, !.").
+rule(finishing_needs_no_switch, 'fast/plans.pl', "\\+ memberchk(switches, Found)", "( # -> true ; @ )").
+rule(raising_after_withdrawal, 'fast/support.pl', "\\+ core_ready(false)", "\\+ #, @").
+rule(expansion_needs_its_head, 'guard/inline.pl', "\\+ is_expanded_apart", "( # -> true ; @ )").
+rule(monotonic_ends_fast_code, 'guard/handlers.pl', "safe_unify_entries:stop_fast_code", "( # -> true ; @ )").
+rule(heartbeat_ends_fast_code, 'guard/handlers.pl', "Count > 0", "@, \\+ #").
+rule(new_variables_are_quantified, 'analysis/meta.rs', "self.variables_since(first_new)", "if # { Vec::new() } else { @ }").
+rule(update_keeps_aliases, 'fast/plans.pl', "\\+ memberchk(mutates, Effects)", "( # -> true ; @ )").
+rule(hook_outlives_snapshot, 'fast/assumptions.pl', "outside_transaction(retractall(unhooked(Kind)))",
+     "( # -> retractall(unhooked(Kind)) ; @ )").
 
 %   fault(?Rule, ?Programs): those of cases/faults that should notice it, as a pattern.
 fault(redo_keeps_flag, redo_with_flag_on).
@@ -174,6 +188,19 @@ fault(dead_goal_says_so, literal_stored_unseen).
 fault(closure_may_be_stale, closure_after_withdrawal).
 fault(clause_needs_its_proof, clause_after_withdrawal).
 fault(constraint_runs_queue, constraint_in_woken_goal).
+fault(form_is_from_the_neck, argument_after_withdrawal).
+fault(program_gets_continuation, '{ball_like_tablings,copied_continuation}').
+fault(stream_runs_hook, stream_calls_back).
+fault(library_runs_hook, library_runs_hook).
+fault(later_thread_counts, fact_of_a_later_thread).
+fault(finishing_needs_no_switch, '{*_after_withdrawal,more_withdrawals}').
+fault(raising_after_withdrawal, error_after_withdrawal).
+fault(expansion_needs_its_head, expanded_apart).
+fault(monotonic_ends_fast_code, assert_runs_table).
+fault(heartbeat_ends_fast_code, heartbeat).
+fault(new_variables_are_quantified, grouped_clauses).
+fault(update_keeps_aliases, alias_of_an_update).
+fault(hook_outlives_snapshot, hook_in_snapshot).
 
 %   The file whose tests should notice a rule. Most proofs from types serve only `check` and `export`.
 tests(Rule, Tests), sub_atom(Rule, 0, _, _, type_) => Tests = 'tests/fast/test_typed_proofs.pl'.
