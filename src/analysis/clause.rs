@@ -32,8 +32,8 @@ pub(super) struct Walk<'a> {
     pub effects: Effects,
     pub traits: Traits,
     pub spared: Spared,
-    /// The state rests on what a callee has returned, or on a branch not being taken. The clause
-    /// goes on after a withdrawal that ends either.
+    /// The state rests on what a callee has returned, on what unknown code cannot reach, or on a
+    /// branch not being taken. The clause goes on after a withdrawal that ends any of these.
     pub may_be_outdated: bool,
     /// The state before the first call, if the predicate takes a closure and no term changes in place.
     pub at_neck: Option<State>,

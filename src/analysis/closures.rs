@@ -365,12 +365,13 @@ impl Walk<'_> {
         let copies: Vec<_> = (0..=parameters.len())
             .map(|_| self.new_variable(None, state))
             .collect();
-        let original = self
-            .arena
-            .make("lambda", &[&[free, args[1]], &parameters[..]].concat());
+        // The body comes last, as in the library's copy, which fixes the order of the new variables.
+        let parts = [&[free], &parameters[..], &[args[1]]].concat();
+        let original = self.arena.make("lambda", &parts);
         let copy = self.arena.make("lambda", &[&[free], &copies[..]].concat());
-        let mut body = self.arena.make("call", &[&copies[..1], extra].concat());
-        for (&parameter, &argument) in copies[1..].iter().zip(&args[2..]).rev() {
+        let (new_parameters, new_body) = copies.split_at(parameters.len());
+        let mut body = self.arena.make("call", &[new_body, extra].concat());
+        for (&parameter, &argument) in new_parameters.iter().zip(&args[2..]).rev() {
             let binding = self.arena.make("=", &[parameter, argument]);
             body = self.arena.make(",", &[binding, body]);
         }

@@ -113,7 +113,11 @@ impl Walk<'_> {
         let inner = self.args(goal)[0];
         let code = self.at(1, |walk| walk.goal(inner, module, &mut flow.clone()));
         self.refute(inner, module, flow);
-        Code::Around(self.arena.symbol("\\+"), vec![code])
+        let code = Code::Around(self.arena.symbol("\\+"), vec![code]);
+        match flow {
+            Some(_) => code,
+            None => Code::Sequence(vec![code, self.dead_end()]),
+        }
     }
 
     /// Learns from the failure of a test. No module can redefine these ISO built-ins.

@@ -37,6 +37,7 @@ impl Walk<'_> {
         self.traits.mutates |= self.solver.options.updates;
         self.may_update(&[], state);
         self.effects.needs_flag = true;
+        self.may_be_outdated = true;
         (self.traits.meets_outside, self.traits.exposes) = (true, true);
     }
 
@@ -110,6 +111,7 @@ impl Walk<'_> {
     /// A goal that runs unknown code, but seldom or for long, so that a switch for it will do.
     pub fn with_hooks(&mut self, goal: Term, module: Symbol) -> Code {
         (self.effects.switches, self.traits.exposes) = (true, true);
+        self.may_be_outdated = true;
         if self.solver.options.updates {
             (self.traits.mutates, self.spared) = (true, Spared::NONE);
         }

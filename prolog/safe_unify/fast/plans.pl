@@ -16,6 +16,7 @@
 :- use_module('../guard/generated').
 :- use_module('../guard/relocation').
 :- use_module('../guard/runtime').
+:- use_module('../guard/updates').
 :- use_module(planner).
 :- use_module(sessions).
 :- use_module(support, []).
@@ -123,7 +124,8 @@ version(Question, Session, Predicate, Link, Definition) :-
         % Which of a cycle and a clash is met first depends on what is moved into the head.
         % And an alias keeps the old value of an argument that is changed in place.
         (   session_settings(Session, true, _),
-            \+ memberchk(mutates, Effects)
+            \+ memberchk(mutates, Effects),
+            \+ expects_updates(_)
         ->  clauses_without_aliases(Clauses, Fewer)
         ;   Fewer = Clauses
         ),
@@ -150,7 +152,8 @@ without_aliases((First, Rest), Before, Goals) =>
     (   ( First = (Left = Right) ; First = safe_unify_support:binding(_, Left, Right) ),
         var(Left),
         var(Right),
-        ( is_new(Left, Before) ; is_new(Right, Before) )
+        % Unifying two new variables makes one, and so fixes its place in the standard order.
+        ( is_new(Left, Before) -> \+ is_new(Right, Before) ; is_new(Right, Before) )
     ->  Left = Right,
         without_aliases(Rest, Before, Goals)
     ;   Goals = (First, Others),

@@ -54,8 +54,7 @@ is_reset_private :-
     prolog_current_frame(Frame),
     prolog_frame_attribute(Frame, parent_goal(Caller), system:reset(_, _, _)),
     prolog_frame_attribute(Caller, predicate_indicator, Owner),
-    ( Owner = '$tabling':_ ; Owner == relaying_reset/3 ),
-    !.
+    memberchk(Owner, ['$tabling':delim/4, '$tabling':pdelim/3, relaying_reset/3]).
 
 %!  relaying_reset(+Goal, -Ball, -Continuation) is nondet.
 %
