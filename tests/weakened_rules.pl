@@ -72,7 +72,7 @@ rule(callee_changed, 'plan/effects.rs', "profile.changed |= callee.changed", "@ 
 rule(checks_change, 'plan/effects.rs', "profile.changed |= !plan.checks.is_empty()", "@ && !#").
 rule(shape_needs_no_flag, 'fast/plans.pl', "\\+ memberchk(needs_flag, Found)", "( # -> true ; @ )").
 rule(hooks_need_ground, 'fast/plans.pl', "Instance \\== ground", "@, \\+ #").
-rule(alias_is_new, 'fast/plans.pl', "( is_new(Left, Before) ; is_new(Right, Before) )", "( # ; @ )").
+rule(alias_is_new, 'fast/plans.pl', "( is_new(Left, Before) -> \\+ is_new(Right, Before) ; is_new(Right, Before) )", "( # ; @ )").
 rule(binding_gives_flag_back, 'fast/plans.pl', "unify_unchecked(Mode, Left, Right)",
      "( # -> unify_unchecked(false, Left, Right) ; @ )").
 rule(facts_may_be_open, 'fast/assumptions.pl', "\\+ ground(Predicate)", "@, \\+ #").
@@ -153,6 +153,11 @@ rule(monotonic_ends_fast_code, 'guard/handlers.pl', "safe_unify_entries:stop_fas
 rule(heartbeat_ends_fast_code, 'guard/handlers.pl', "Count > 0", "@, \\+ #").
 rule(new_variables_are_quantified, 'analysis/meta.rs', "self.variables_since(first_new)", "if # { Vec::new() } else { @ }").
 rule(update_keeps_aliases, 'fast/plans.pl', "\\+ memberchk(mutates, Effects)", "( # -> true ; @ )").
+rule(later_update_keeps_aliases, 'fast/plans.pl', "\\+ expects_updates(_)", "( # -> true ; @ )").
+rule(reset_is_of_a_table, 'host/resets.pl', "memberchk(Owner, ['$tabling':delim/4, '$tabling':pdelim/3, relaying_reset/3])",
+     "( #, Owner = '$tabling':_ -> true ; @ )").
+rule(undo_keeps_flag, 'fast/callbacks.pl', "guard_undo.", "( # -> true ; guard_undo ).").
+rule(exception_hook_ends_fast_code, 'guard/handlers.pl', "hook_changed(_, added(Clause)) :-", "@ \\+ #,").
 rule(hook_outlives_snapshot, 'fast/assumptions.pl', "outside_transaction(retractall(unhooked(Kind)))",
      "( # -> retractall(unhooked(Kind)) ; @ )").
 
@@ -200,6 +205,10 @@ fault(monotonic_ends_fast_code, assert_runs_table).
 fault(heartbeat_ends_fast_code, heartbeat).
 fault(new_variables_are_quantified, grouped_clauses).
 fault(update_keeps_aliases, alias_of_an_update).
+fault(later_update_keeps_aliases, alias_updated_when_woken).
+fault(reset_is_of_a_table, reset_called_by_tabling).
+fault(undo_keeps_flag, undo_in_a_hook).
+fault(exception_hook_ends_fast_code, exception_hook_asserted).
 fault(hook_outlives_snapshot, hook_in_snapshot).
 
 %   The file whose tests should notice a rule. Most proofs from types serve only `check` and `export`.

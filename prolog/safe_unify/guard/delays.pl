@@ -1,5 +1,6 @@
 :- module(safe_unify_delays,
           [ guard_delayed_goals/0,
+            guard_undo/0,
             needs_mark/1,               % +Goal
             marked/3,                   % +Mark, +Goal, -Marked
             unmarked_freeze/3           % ?Variable, +Goal, -Freeze
@@ -28,6 +29,13 @@ calls a sound predicate has its guard, and needs no mark. No residual goal may s
 
 guard_delayed_goals :-
     watch_delays(safe_unify_delays).
+
+%!  guard_undo is det.
+%
+%   The same for undo/1 alone, whose goal needs no binding to run.
+
+guard_undo :-
+    watch_undo(safe_unify_delays).
 
 %!  needs_mark(+Goal) is semidet.
 

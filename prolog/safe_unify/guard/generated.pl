@@ -63,8 +63,9 @@ flag is off in place of the value Mode.
 :- volatile generated/4, stands_for/3.
 
 %   unbuilt(?Name, ?Kind, ?Ticket): a definition is stale unless its ticket is still here.
-:- dynamic unbuilt/3.
-:- volatile unbuilt/3.
+%   is_worker(?Name): it was made for a tabled predicate, so only its table calls it.
+:- dynamic unbuilt/3, is_worker/1.
+:- volatile unbuilt/3, is_worker/1.
 
 %!  optimised_file(?File) is nondet.
 %
@@ -132,6 +133,7 @@ declare(Kind, Module:Head, Name) :-
     functor(Head, Own, _),
     format(atom(Name), '$~w ~d', [Own, Count]),
     assertz(stands_for(Name, Module, Head)),
+    forall(wrapped_goal(table, Module:Head, _), assertz(is_worker(Name))),
     await_build(Kind, Module:Head, Name),
     renamed(Head, Name, Generated),
     (   Kind = flagged(copy(_)),
@@ -349,7 +351,7 @@ forward(Kind, Module:Head, Name) :-
     ->  Switch = set_prolog_flag(occurs_check, Mode)
     ;   Switch = true
     ),
-    (   wrapped_goal(table, Module:Head, _)
+    (   retract(is_worker(Name))
     ->  Call = safe_unify_generated:as_written(Module:Head, Module)
     ;   Context == Module
     ->  Call = Module:Head

@@ -4,6 +4,7 @@
           ]).
 :- set_module(base(system)).
 :- use_module('../host/deferred_goals').
+:- use_module('../host/exception_hook').
 :- use_module('../host/limits').
 :- use_module('../host/loader').
 :- use_module('../host/predicates').
@@ -17,15 +18,15 @@
 /** <module> Handlers that can run in the middle of any code
 
 A handler may have no guard, and may break a proof between any two goals. So it must never meet code that
-has the flag off: fast code ends when the program sets up a listener, an alarm or a handler of signals. A goal
-that is sent to a thread takes the sender's flag along, as that thread may be in fast code just then. So does
-the goal of a new thread that would get its flag from another thread than its creator.
+has the flag off: fast code ends when the program sets up a listener, an alarm, a handler of signals or a hook
+for exceptions. A goal that is sent to a thread takes the sender's flag along, as that thread may be in fast
+code just then. So does a goal for a pool of threads, which get their flag from the pool's manager.
 Compiled files call set_up/2 by this module's name.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- public set_up/2, on_send/2, on_inherit/2.
+:- public set_up/2, on_send/2, on_pool/2, hook_changed/2.
 
 %!  watch_handlers is det.
 %
@@ -38,7 +39,9 @@ watch_handlers :-
 :- multifile safe_unify_entries:tidy_up/0.
 
 safe_unify_entries:tidy_up :-
-    heed_heartbeat.
+    wants_fast_code,
+    heed_heartbeat,
+    heed_exception_hook.
 
 % The system calls this hook between any two goals.
 heed_heartbeat :-
@@ -47,6 +50,23 @@ heed_heartbeat :-
     ->  abandon_fast_code
     ;   true
     ).
+
+% This hook would also see an exception again at each gate, which throws it anew.
+heed_exception_hook :-
+    exception_hook(Hook),
+    ignore(listen(Hook, safe_unify_handlers:hook_changed)),
+    forall(nth_clause(Hook, _, Clause), ignore(hook_changed(Hook, added(Clause)))).
+
+hook_changed(_, added(Clause)) :-
+    is_programs_clause(Clause),
+    abandon_fast_code.
+
+is_programs_clause(Clause) :-
+    \+ ( clause_attribute(Clause, file, File), is_system_library(File) ),
+    \+ ( clause_attribute(Clause, module, Module), is_own_module(Module) ).
+
+is_own_module(Module) :-
+    sub_atom(Module, 0, _, _, safe_unify_).
 
 %!  watch_monotonic_tables is det.
 %
@@ -65,10 +85,12 @@ set_up(Kind, Handler) :-
     ).
 
 on_send(Goal, Marked) :-
-    on_inherit(Goal, Marked),
+    on_pool(Goal, Marked),
     is_programs(Goal).
 
-on_inherit(Goal, safe_unify_delays:delayed(Flag, Goal)) :-
+on_pool(Goal, safe_unify_delays:delayed(Flag, Goal)) :-
+    strip_module(Goal, _, Plain),
+    callable(Plain),
     current_prolog_flag(occurs_check, Flag),
     Flag \== false.
 
@@ -76,7 +98,7 @@ is_programs(Qualified) :-
     strip_module(Qualified, Module, Handler),
     callable(Handler),
     \+ memberchk(Handler, [throw, throw(_), abort, default, ignore, debug]),
-    \+ sub_atom(Module, 0, _, _, safe_unify_),
+    \+ is_own_module(Module),
     (   module_property(Module, class(Class)),
         memberchk(Class, [system, library])
     ->  % A library passes the program's goal on with its module.

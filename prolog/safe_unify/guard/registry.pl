@@ -61,8 +61,6 @@ register(Module:Head, Settings) :-
                ( retractall(sound_predicate(Head, Module, Old)), forget_code(Module:Head) ))
     ),
     \+ \+ wrap(Module:Head, Settings, Changed),
-    % It would see an exception again at each gate, which throws it anew.
-    forall(functor(Head, prolog_exception_hook, _), stop_fast_code),
     retractall(is_transparent(Head, Module)),
     forall(attribute(Module:Head, transparent, 1), assertz(is_transparent(Head, Module))).
 

@@ -1,5 +1,6 @@
 :- module(safe_unify_deferred_goals,
           [ watch_delays/1,             % +Observer
+            watch_undo/1,               % +Observer
             watch_handlers/1,           % +Observer
             listens_unheard/2           % @Goal, -Handler
           ]).
@@ -16,11 +17,11 @@ or in which module. Each predicate here can be called again once another library
 Tried on 9.0, 9.2 and 10.1.
 */
 
-:- public inheriting/4.
-
 %!  watch_delays(+Observer:atom) is det.
+%!  watch_undo(+Observer:atom) is det.
 %
-%   freeze/2, when/2, undo/1 and lazy_list/2 get Other in place of their qualified goal, if the module Observer says:
+%   freeze/2, when/2, undo/1 and lazy_list/2, or undo/1 alone, get Other in place of their qualified goal, if the
+%   module Observer says:
 %
 %     - on_delay(+Goal, -Other), for the first two.
 %     - on_undo(+Goal, -Other)
@@ -29,17 +30,18 @@ Tried on 9.0, 9.2 and 10.1.
 watch_delays(Observer) :-
     replace_goal(system:freeze(_, _), 2, Observer:on_delay),
     replace_goal(when:when(_, _), 2, Observer:on_delay),
-    replace_goal(system:undo(_), 1, Observer:on_undo),
+    watch_undo(Observer),
     replace_goal(lazy_lists:lazy_list(_, _), 1, Observer:on_lazy_list).
 
-replace_goal(Named:Head, Position, Observer:Test) :-
+watch_undo(Observer) :-
+    replace_goal(system:undo(_), 1, Observer:on_undo).
+
+replace_goal(Named:Head, Position, Observer:Name) :-
     Head =.. [_|Arguments],
     once(( append(Before, [Goal|After], Arguments), length([_|Before], Position) )),
     append(Before, [Other|After], Replaced),
     append(Before, [Module:Plain|After], Qualified),
-    Test =.. Given,
-    append(Given, [Module:Plain, Other], Parts),
-    Replace =.. Parts,
+    Replace =.. [Name, Module:Plain, Other],
     Wrapped =.. [call, Closure|Arguments],
     Call =.. [call, Closure|Replaced],
     Same =.. [call, Closure|Qualified],
@@ -54,8 +56,8 @@ replace_goal(Named:Head, Position, Observer:Test) :-
 %   Has the system call these predicates of the module Observer, with qualified goals:
 %
 %     - set_up(+Kind, +Handler), before it takes a `listener` or a handler of a `signal`.
-%     - on_send(+Goal, -Other): if it succeeds, thread_signal/2 sends Other, or a pool of threads runs it.
-%     - on_inherit(+Goal, -Other): the same for a thread that takes its flags from another than its creator.
+%     - on_send(+Goal, -Other): if it succeeds, thread_signal/2 sends Other.
+%     - on_pool(+Goal, -Other): if it succeeds, thread_create_in_pool/4 runs Other.
 
 watch_handlers(Observer) :-
     forall(takes_handler(Predicate, Kind, Handler),
@@ -65,14 +67,14 @@ watch_handlers(Observer) :-
 
 watch_threads(Observer) :-
     replace_goal(system:thread_signal(_, _), 2, Observer:on_send),
-    replace_goal(thread_pool:thread_create_in_pool(_, _, _, _), 2, Observer:on_send),
-    replace_goal(system:thread_create(_, _, Options), 1, safe_unify_deferred_goals:inheriting(Options, Observer)).
-
-inheriting(Qualified, Observer, Goal, Other) :-
-    strip_module(Qualified, _, Options),
-    is_list(Options),
-    \+ \+ ( member(Option, Options), nonvar(Option), ( Option = inherit_from(_) ; Option = (inherit_from = _) ) ),
-    Observer:on_inherit(Goal, Other).
+    Wrapped = call(Closure, Pool, Goal, Thread, Options),
+    % Both meta-arguments get their module here, as from 9.3 on the wrapped clauses are not told of it.
+    wrap_loaded(thread_pool:thread_create_in_pool(Pool, Goal, Thread, Options), Wrapped,
+                (   strip_module(Goal, Module, Plain),
+                    strip_module(Options, Context, List),
+                    ( Observer:on_pool(Module:Plain, Other) -> true ; Other = Module:Plain ),
+                    call(Closure, Pool, Other, Thread, Context:List)
+                )).
 
 takes_handler(system:Listen, listener, Handler) :-
     wrappers_keep_context,

@@ -1,5 +1,6 @@
 :- module(safe_unify_exception_hook,
-          [ add_exception_hook/1        % :Rename
+          [ exception_hook/1,           % -Predicate
+            add_exception_hook/1        % :Rename
           ]).
 :- set_module(base(system)).
 :- use_module(predicates).
@@ -11,6 +12,18 @@ before it is needed. Tried on 9.0, 9.2 and 10.1.
 */
 
 :- meta_predicate add_exception_hook(3).
+
+%!  exception_hook(-Predicate) is det.
+%
+%   Declares the hook as the system's libraries do, so that it can have a listener.
+
+exception_hook(Module:Head) :-
+    hook(Module, _, _, _, _, Head),
+    head_indicator(Module:Head, Indicator),
+    (   attribute(Module:Head, defined, 1)
+    ->  true
+    ;   outside_source(( multifile(Indicator), dynamic(Indicator) ))
+    ).
 
 %!  add_exception_hook(:Rename) is det.
 %

@@ -31,8 +31,8 @@ check_built_ins :-
     check(clause(_, _, _)),
     forall(member(Goal-Read, [trie_gen(_, Key)-Key, trie_gen(_, Key, Value)-(Key-Value), trie_term(_, Key)-Key]),
            check_key(Goal, Read)),
-    wrap_built_in('$tabling':start_subsumptive_tabling(_, Call, _), Start,
-                  ( Start, safe_unify_unchecked_builtins:reject_cycles(Call) )).
+    forall(member(Table, [start_subsumptive_tabling(_, Call, _), start_abstract_tabling(_, Call, _)]),
+           wrap_built_in('$tabling':Table, Start, ( Start, safe_unify_unchecked_builtins:reject_cycles(Call) ))).
 
 %!  check_table_readers is det.
 %

@@ -241,13 +241,13 @@ remove_wrapper(Label, Predicate) :-
 %
 %   Goal ends a reload of Predicates. SWI-Prolog 9.0 then strips the wrappers of those that are
 %   neither multifile nor meta-predicates, and other threads would call the bare clauses. It crashes
-%   if one keeps two wrappers.
+%   if one that is not thread-local keeps two wrappers.
 
 keeping_wrappers(Predicates, Goal) :-
     findall(Predicate,
             ( has_fragile_wrappers,
               member(Predicate, Predicates),
-              \+ wrapper_names(Predicate, [_, _|_]),
+              \+ ( wrapper_names(Predicate, [_, _|_]), attribute(Predicate, (thread_local), 0) ),
               attribute(Predicate, (multifile), 0),
               attribute(Predicate, transparent, 0),
               \+ attribute(Predicate, meta_predicate, _)

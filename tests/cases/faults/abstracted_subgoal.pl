@@ -6,9 +6,13 @@
 as_flag(found, Xs) :- findall(X, nested(s(s(s(X)))), Xs).
 as_flag(refused, Rs) :- findall(R, verdict(s(s(s(z))), R), Rs).
 
+holds(general_answer) :- \+ twice(f(g(h(X))), X).
+
 :- sound_unification.
 
-:- table (nested/1, verdict/2) as subgoal_abstract(2).
+:- table (nested/1, verdict/2, twice/2) as subgoal_abstract(2).
+
+twice(X, X).
 
 nested(s(s(s(z)))).
 nested(s(s(t(z)))).

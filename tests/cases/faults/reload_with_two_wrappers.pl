@@ -1,4 +1,5 @@
 % A predicate stays guarded through reloads in which it has both a table and a wrapper of the program.
+% Always in scope(file): without a guard, SWI-Prolog 9.0 itself frees memory twice here.
 :- use_module(library(safe_unify)).
 :- use_module(library(prolog_wrap)).
 
@@ -7,7 +8,7 @@ main :-
     Tabled = [(:- table(same/2)), same(X, X)],
     write_terms(File, Tabled),
     M = reloaded,
-    load_sound(M:File, []),
+    load_sound(M:File, [scope(file)]),
     forall(member(Terms, [Tabled, [same(X, X)], Tabled, [same(X, X), same(a, b)], Tabled]),
            ( wrap_predicate(M:same(_, _), own, Wrapped, Wrapped),
              \+ M:same(Y, f(Y)),

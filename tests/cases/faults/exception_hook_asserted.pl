@@ -1,0 +1,22 @@
+% A hook for exceptions comes after fast code was made, and from no sound file.
+:- use_module(library(safe_unify)).
+
+main :-
+    walk([a, b]),
+    (   current_prolog_flag(version, Version),
+        Version < 90108
+    ->  Hook = user:prolog_exception_hook(own, _, _, _)
+    ;   Hook = prolog:prolog_exception_hook(own, _, _, _, _)
+    ),
+    assertz(( Hook :- ( X = f(X) -> set_flag(verdict, cyclic) ; set_flag(verdict, refused) ), fail )),
+    walk([a, b]),
+    get_flag(verdict, refused).
+
+:- sound_unification.
+
+walk([]) :- catch(throw(own), own, true).
+walk([_|Xs]) :- copy(Xs, Ys), walk(Ys).
+
+% A loop that fast code is made for.
+copy([], []).
+copy([X|Xs], [X|Ys]) :- copy(Xs, Ys).
