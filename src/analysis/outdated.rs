@@ -14,12 +14,10 @@ const MAX_COMPARED: usize = 256;
 impl Walk<'_> {
     /// Whether a term is a variable whose form may not be what the state says.
     ///
-    /// A form that it had before the first call is safe, as a binding only fills in leaves. But
-    /// unknown code may load the program's first update in place, and run it.
+    /// A form that it had before the first call is safe, as a binding only fills in leaves.
     pub fn has_doubtful_form(&self, term: Term, state: &State) -> bool {
         match self.arena.node(term) {
             Node::Var(number) if self.may_be_outdated => (self.at_neck.as_ref())
-                .filter(|_| !self.traits.exposes)
                 .is_none_or(|before| !has_same_form(self.slot(number), before, state)),
             _ => false,
         }
