@@ -145,7 +145,8 @@ rule(form_is_from_the_neck, 'analysis/outdated.rs', "!has_same_form(self.slot(nu
 rule(program_gets_continuation, 'host/resets.pl', "is_reset_private :-", "is_reset_private :- #, !. @").
 rule(stream_runs_hook, 'fast/describe.pl', "runs_hook(Name/_, stream) :-", "@ \\+ #,").
 rule(library_runs_hook, 'fast/describe.pl', "member(Kind, [type, undefined_variable])", "\\+ #, @").
-rule(later_thread_counts, 'fast/assumptions.pl', "thread_started(engine).", "@ thread_started(_) :- #, !.").
+rule(later_thread_counts, 'fast/assumptions.pl', "( has_seen_thread ; first_thread(Id), core_system_thread(Id) )",
+     "( # ; @ )").
 rule(finishing_needs_no_switch, 'fast/plans.pl', "\\+ memberchk(switches, Found)", "( # -> true ; @ )").
 rule(raising_after_withdrawal, 'fast/support.pl', "\\+ core_ready(false)", "\\+ #, @").
 rule(expansion_needs_its_head, 'guard/inline.pl', "\\+ is_expanded_apart", "( # -> true ; @ )").

@@ -35,7 +35,10 @@ thread_local! {
     static ACCOUNTS: RefCell<Accounts> = RefCell::default();
     /// Wrappers must take their slow way, as the debugger may be on, say.
     static IS_CAREFUL: Cell<bool> = const { Cell::new(false) };
+    static SYSTEM_THREAD: usize = NUMBERED_THREADS.fetch_add(1, SeqCst);
 }
+
+static NUMBERED_THREADS: AtomicUsize = AtomicUsize::new(0);
 
 /// No account is borrowed while Prolog may run.
 fn with_accounts<R>(job: impl FnOnce(&mut Accounts) -> R) -> R {
@@ -301,6 +304,12 @@ predicates! {
         time.unify(START.elapsed().as_nanos() as u64)
     }
 
+    /// `core_system_thread(-Id)`: the thread of the operating system, which an engine shares with
+    /// its caller. No id is used twice.
+    semidet fn core_system_thread(_context, id) {
+        id.unify(SYSTEM_THREAD.with(|number| *number) as u64)
+    }
+
     /// `core_report(+Gate, +What, +Since)`: a `probe`, a `fast` call or a `large` test began at
     /// Since and has just ended. What is `useless` for a test that led to the plain way.
     semidet fn core_report(_context, gate, what, since) {
@@ -356,6 +365,7 @@ pub(super) fn register() -> bool {
         && register_core_close_gates_in_module(MODULE)
         && register_core_be_careful_in_module(MODULE)
         && register_core_clock_in_module(MODULE)
+        && register_core_system_thread_in_module(MODULE)
         && register_core_report_in_module(MODULE)
         && register_core_was_large_in_module(MODULE)
         && register_core_instances_in_module(MODULE)

@@ -6,6 +6,7 @@
             drop_assumptions/0
           ]).
 :- set_module(base(system)).
+:- use_module('../host/foreign').
 :- use_module('../host/limits').
 :- use_module('../host/predicates').
 :- use_module('../host/summarised').
@@ -27,10 +28,11 @@ before the assert returns, and less is assumed the next time.
 %   assumed(?Head, ?Module, ?Assumption)
 %   broken(?Head, ?Module, ?Least): nothing stronger than Least will hold; it may be `nothing`.
 %   unhooked(?Kind): some summary has been used that a hook of this kind would break.
-:- dynamic assumed/3, broken/3, unhooked/1, has_seen_thread/0.
-:- volatile assumed/3, broken/3, unhooked/1, has_seen_thread/0.
+%   first_thread(?Id): the thread of the operating system that first wanted to be the only one.
+:- dynamic assumed/3, broken/3, unhooked/1, first_thread/1, has_seen_thread/0.
+:- volatile assumed/3, broken/3, unhooked/1, first_thread/1, has_seen_thread/0.
 
-:- public changed/2, hook_changed/2, check_hooks/0, thread_started/1.
+:- public changed/2, hook_changed/2, check_hooks/0, thread_started/0.
 
 % After so many have been broken, none is made on hope; after so many, none at all.
 patience(4, 24).
@@ -72,13 +74,13 @@ assume(Module:Head, Assumption) :-
 % Another thread can find a new fact before the listener has run. A copy of the clauses does not show it.
 assume_one_thread :-
     \+ has_seen_thread,
+    ( first_thread(_) -> true ; core_system_thread(Id), assertz(first_thread(Id)) ),
     on_thread_start(safe_unify_assumptions:thread_started),
     is_only_thread.
 
-% An engine runs only while its caller waits.
-thread_started(engine).
-thread_started(thread) :-
-    (   has_seen_thread
+% What starts in the first thread is an engine, which runs only while its caller waits.
+thread_started :-
+    (   ( has_seen_thread ; first_thread(Id), core_system_thread(Id) )
     ->  true
     ;   with_mutex(safe_unify_assumptions,
                    ( forall(once(assumed(_, _, _)), withdraw_proofs), assertz(has_seen_thread) ))

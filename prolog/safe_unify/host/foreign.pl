@@ -59,7 +59,7 @@ load_core :-
 do_without(Problem) :-
     assertz(core_problem(Problem)),
     forall(( member(Indicator, [core_be_careful/1, core_is_linear/1, core_modings/3, core_paper/3,
-                                core_forget/1, core_plan/3]),
+                                core_forget/1, core_plan/3, core_system_thread/1]),
              \+ current_predicate(Indicator)
            ),
            ( dynamic(Indicator), export(Indicator) )).

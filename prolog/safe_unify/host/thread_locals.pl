@@ -25,7 +25,7 @@ Tried on 9.0, 9.2 and 10.1.
 :- dynamic wrapper/4, expects_threads/0.
 :- volatile wrapper/4.
 
-:- public asserted/1, thread_started/1.
+:- public asserted/1, thread_started/0.
 
 %!  wrap_thread_local(+Predicate, -Wrapped, +Body) is semidet.
 %
@@ -101,7 +101,7 @@ expect_threads :-
                  forall(assert_goal(Assert, _), unwrap_built_in(Assert))
                )).
 
-thread_started(_) :-
+thread_started :-
     (   expects_threads
     ->  true
     ;   expect_threads

@@ -28,7 +28,7 @@ is_only_thread :-
 
 %!  on_thread_start(+Observer) is det.
 %
-%   From now on each new `thread` or `engine` first runs call(Observer, Kind). Kind is `thread` in doubt.
+%   From now on each new thread or engine first runs the qualified goal Observer.
 
 on_thread_start(Observer) :-
     (   observer(Observer)
@@ -37,18 +37,18 @@ on_thread_start(Observer) :-
         assertz(observer(Observer))
     ).
 
-% An engine that calls thread_self/1 at its start is destroyed too early.
 started :-
-    forall(( observer(Observer), started_kind(Kind) ), call(Observer, Kind)).
-
-started_kind(Kind) :-
-    current_prolog_flag(system_thread_id, Id),
-    (   has_system_id(gc, Id)
-    ->  fail
-    ;   has_system_id(main, Id)
-    ->  Kind = engine
-    ;   Kind = thread
+    (   is_collector
+    ->  true
+    ;   forall(observer(Observer), Observer)
     ).
 
-has_system_id(Alias, Id) :-
-    catch(thread_property(Alias, system_thread_id(Id)), error(_, _), fail).
+% An engine that calls thread_self/1 at its start is destroyed too early, and in some builds all system ids
+% are 0. But what is starting counts as a thread, so any other would be the third.
+is_collector :-
+    has_collector,
+    statistics(threads, 2),
+    has_collector.
+
+has_collector :-
+    catch(thread_property(gc, status(running)), error(_, _), fail).
