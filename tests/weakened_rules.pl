@@ -151,7 +151,7 @@ rule(finishing_needs_no_switch, 'fast/plans.pl', "\\+ memberchk(switches, Found)
 rule(raising_after_withdrawal, 'fast/support.pl', "\\+ core_ready(false)", "\\+ #, @").
 rule(expansion_needs_its_head, 'guard/inline.pl', "\\+ is_expanded_apart", "( # -> true ; @ )").
 rule(monotonic_ends_fast_code, 'guard/handlers.pl', "safe_unify_entries:stop_fast_code", "( # -> true ; @ )").
-rule(heartbeat_ends_fast_code, 'guard/handlers.pl', "Count > 0", "@, \\+ #").
+rule(heartbeat_ends_fast_code, 'guard/handlers.pl', "interrupting_hook(prolog:heartbeat)", "@ :- \\+ #").
 rule(new_variables_are_quantified, 'analysis/meta.rs', "self.variables_since(first_new)", "if # { Vec::new() } else { @ }").
 rule(update_keeps_aliases, 'fast/plans.pl', "\\+ memberchk(mutates, Effects)", "( # -> true ; @ )").
 rule(later_update_keeps_aliases, 'fast/plans.pl', "\\+ expects_updates(_)", "( # -> true ; @ )").
@@ -159,6 +159,9 @@ rule(reset_is_of_a_table, 'host/resets.pl', "memberchk(Owner, ['$tabling':delim/
      "( #, Owner = '$tabling':_ -> true ; @ )").
 rule(undo_keeps_flag, 'fast/callbacks.pl', "guard_undo.", "( # -> true ; guard_undo ).").
 rule(exception_hook_ends_fast_code, 'guard/handlers.pl', "hook_changed(_, added(Clause)) :-", "@ \\+ #,").
+rule(listener_is_renewed, 'guard/listeners.pl', "add_listener(Head, Module, Handler) :-",
+     "add_listener(Head, Module, Handler) :- #, listener(Head, Module, Handler, _), !, retractall(idle(Head, Module, Handler)). @").
+rule(wrapper_is_a_hook, 'host/summarised.pl', "programs_wrapper(Predicate, _)", "\\+ #, @").
 rule(hook_outlives_snapshot, 'fast/assumptions.pl', "outside_transaction(retractall(unhooked(Kind)))",
      "( # -> retractall(unhooked(Kind)) ; @ )").
 
@@ -210,6 +213,8 @@ fault(later_update_keeps_aliases, alias_updated_when_woken).
 fault(reset_is_of_a_table, reset_called_by_tabling).
 fault(undo_keeps_flag, undo_in_a_hook).
 fault(exception_hook_ends_fast_code, exception_hook_asserted).
+fault(listener_is_renewed, abolished_listener).
+fault(wrapper_is_a_hook, wrapped_hook).
 fault(hook_outlives_snapshot, hook_in_snapshot).
 
 %   The file whose tests should notice a rule. Most proofs from types serve only `check` and `export`.

@@ -121,9 +121,20 @@ hook_changed(_, added(_)) :-
 check_hooks :-
     (   unhooked(Kind),
         has_hook(Kind)
-    ->  uninterrupted(( outside_transaction(retractall(unhooked(Kind))), withdraw ))
+    ->  expect_hook(Kind)
     ;   true
     ).
+
+expect_hook(Kind) :-
+    uninterrupted(( outside_transaction(retractall(unhooked(Kind))), withdraw )).
+
+:- multifile safe_unify_changes:redeclared/1.
+
+% It may have gained a wrapper, or lost its listener.
+safe_unify_changes:redeclared(Head) :-
+    hook_predicate(Kind, _:Head),
+    unhooked(Kind),
+    expect_hook(Kind).
 
 %!  facts_class(+Predicate, -Class) is det.
 

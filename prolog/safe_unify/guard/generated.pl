@@ -87,8 +87,8 @@ locked(Goal) :-
 
 %!  undisturbed(:Goal) is semidet.
 %
-%   Runs the pack's own work with the flag off, beyond the program's limits, and with signals held
-%   back: one that struck an autoload would break it for good. Fails inside such work, and in a
+%   Runs the pack's own work with the flag off, beyond the program's limits, with no heartbeat, and with
+%   signals held back: one that struck an autoload would break it for good. Fails inside such work, and in a
 %   transaction, whose clauses no other thread would see.
 
 undisturbed(Goal) :-
@@ -96,17 +96,20 @@ undisturbed(Goal) :-
                      \+ current_transaction(_),
                      current_prolog_flag(protect_static_code, false),
                      current_prolog_flag(occurs_check, Flag),
-                     sig_atomic(setup_call_cleanup(begin_generating, Goal, end_generating(Flag)))
+                     current_prolog_flag(heartbeat, Period),
+                     sig_atomic(setup_call_cleanup(begin_generating, Goal, end_generating(Flag, Period)))
                    )).
 
 begin_generating :-
     assertz(is_generating),
+    set_prolog_flag(heartbeat, 0),
     set_prolog_flag(occurs_check, false).
 
-end_generating(Flag) :-
+end_generating(Flag, Period) :-
     remove_idle_listeners,
     retractall(is_generating),
-    set_prolog_flag(occurs_check, Flag).
+    set_prolog_flag(occurs_check, Flag),
+    set_prolog_flag(heartbeat, Period).
 
 %!  generated_goal(+Kind, +Goal, -Generated) is det.
 %

@@ -9,6 +9,7 @@
 :- use_module('../host/loader').
 :- use_module('../host/predicates').
 :- use_module('../host/tables').
+:- use_module('../host/wrappers').
 :- use_module(changes).
 :- use_module(delays, []).
 :- use_module(entries).
@@ -34,28 +35,34 @@ Compiled files call set_up/2 by this module's name.
 
 watch_handlers :-
     watch_handlers(safe_unify_handlers),
-    heed_heartbeat.
+    heed_hooks(_).
 
-:- multifile safe_unify_entries:tidy_up/0.
+:- multifile safe_unify_entries:tidy_up/0, safe_unify_changes:redeclared/1.
 
 safe_unify_entries:tidy_up :-
-    wants_fast_code,
-    heed_heartbeat,
-    heed_exception_hook.
+    heed_hooks(_).
 
-% The system calls this hook between any two goals.
-heed_heartbeat :-
-    (   attribute(prolog:heartbeat, number_of_clauses, Count),
-        Count > 0
+safe_unify_changes:redeclared(Head) :-
+    heed_hooks(Head).
+
+heed_hooks(Head) :-
+    forall(( wants_fast_code, interrupting_hook(Module:Head) ), heed_hook(Module:Head)).
+
+% The second would also see an exception again at each gate, which throws it anew.
+interrupting_hook(prolog:heartbeat).
+interrupting_hook(Hook) :-
+    exception_hook(Hook).
+
+heed_hook(Hook) :-
+    ignore(listen(Hook, safe_unify_handlers:hook_changed)),
+    (   (   programs_wrapper(Hook, _)
+        ;   current_prolog_flag(protect_static_code, false),
+            nth_clause(Hook, _, Clause),
+            is_programs_clause(Clause)
+        )
     ->  abandon_fast_code
     ;   true
     ).
-
-% This hook would also see an exception again at each gate, which throws it anew.
-heed_exception_hook :-
-    exception_hook(Hook),
-    ignore(listen(Hook, safe_unify_handlers:hook_changed)),
-    forall(nth_clause(Hook, _, Clause), ignore(hook_changed(Hook, added(Clause)))).
 
 hook_changed(_, added(Clause)) :-
     is_programs_clause(Clause),

@@ -18,11 +18,11 @@ no longer wanted stays *idle* until it can be removed.
 
 :- set_prolog_flag(generate_debug_info, false).
 
-%   listener(?Head, ?Module, ?Handler), idle(?Head, ?Module, ?Handler)
-:- dynamic listener/3, idle/3.
-:- volatile listener/3, idle/3.
+%   listener(?Head, ?Module, ?Handler, ?Number), idle(?Head, ?Module, ?Handler)
+:- dynamic listener/4, idle/3.
+:- volatile listener/4, idle/3.
 
-:- public heard/5.
+:- public heard/6.
 
 :- meta_predicate without_new_listeners(0).
 
@@ -54,19 +54,21 @@ listen(Module:Head, Handler) :-
     with_mutex(safe_unify_listeners, add_listener(Head, Module, Handler)),
     get_flag(safe_unify_unheard, 0).
 
+% The system drops listeners unheard when it abolishes or redefines their predicate. So there is always a
+% new one, and the old one goes only after that.
 add_listener(Head, Module, Handler) :-
-    (   listener(Head, Module, Handler)
-    ->  retractall(idle(Head, Module, Handler))
-    ;   assertz(listener(Head, Module, Handler)),
-        head_indicator(Module:Head, Indicator),
-        prolog_listen(Indicator, heard(Head, Module, Handler))
-    ).
+    flag(safe_unify_listeners, New, New+1),
+    assertz(listener(Head, Module, Handler, New)),
+    retractall(idle(Head, Module, Handler)),
+    head_indicator(Module:Head, Indicator),
+    prolog_listen(Indicator, heard(New, Head, Module, Handler)),
+    forall(( listener(Head, Module, Handler, Old), Old < New ), remove_listener(Head, Module, Handler, Old)).
 
 stop_listening(Module:Head, Handler) :-
     forall(is_listening(Module:Head, Handler), outside_transaction(assertz(idle(Head, Module, Handler)))).
 
 is_listening(Module:Head, Handler) :-
-    listener(Head, Module, Handler),
+    listener(Head, Module, Handler, _),
     \+ idle(Head, Module, Handler).
 
 %!  remove_idle_listeners is det.
@@ -74,18 +76,19 @@ is_listening(Module:Head, Handler) :-
 remove_idle_listeners :-
     (   idle(_, _, _)
     ->  with_mutex(safe_unify_listeners,
-                   forall(retract(idle(Head, Module, Handler)), remove_listener(Head, Module, Handler)))
+                   forall(( retract(idle(Head, Module, Handler)), listener(Head, Module, Handler, Number) ),
+                          remove_listener(Head, Module, Handler, Number)))
     ;   true
     ).
 
-remove_listener(Head, Module, Handler) :-
-    retractall(listener(Head, Module, Handler)),
+remove_listener(Head, Module, Handler, Number) :-
+    retractall(listener(Head, Module, Handler, Number)),
     head_indicator(Module:Head, Indicator),
-    prolog_unlisten(Indicator, heard(Head, Module, Handler)).
+    prolog_unlisten(Indicator, heard(Number, Head, Module, Handler)).
 
 % When retractall/1 takes all clauses, a listener's run lets the collector free the part of the list
 % that it is about to walk, and it stops early. So those clauses go before it starts.
-heard(Head, Module, _, retractall, Stage) :-
+heard(_, Head, Module, _, retractall, Stage) :-
     !,
     (   Stage = start(Pattern),
         strip_module(Pattern, _, Plain),
@@ -93,7 +96,7 @@ heard(Head, Module, _, retractall, Stage) :-
     ->  \+ ( retract(Module:(Head :- _)), fail )
     ;   true
     ).
-heard(Head, Module, Handler, Action, Reference) :-
+heard(_, Head, Module, Handler, Action, Reference) :-
     (   \+ idle(Head, Module, Handler),
         change(Action, Reference, Change),
         call(Handler, Module:Head, Change)

@@ -96,9 +96,10 @@ wrap(Predicate, settings(Mode, _, global), _), is_faulty(Predicate), wrapper_nam
         memberchk(table, Names) =>
     guard_table(Predicate, Mode),
     remove_wrapper(Predicate).
-% The system runs these in the middle of any code.
+% The system runs these in the middle of any code, the last two from the exception hook of library(prolog_stack).
 wrap(Module:Head, settings(Mode, _, global), _), functor(Head, Name, _),
-        memberchk(Name, [exception, prolog_exception_hook]), \+ programs_wrapper(Module:Head, _) =>
+        memberchk(Name, [exception, prolog_exception_hook, stack_guard, debug_print_hook]),
+        \+ programs_wrapper(Module:Head, _) =>
     plain_guard(Mode, Wrapped, Body),
     wrap_with(Module:Head, Wrapped, Body).
 wrap(Predicate, settings(_, _, global), _) =>

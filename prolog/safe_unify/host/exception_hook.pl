@@ -1,5 +1,5 @@
 :- module(safe_unify_exception_hook,
-          [ exception_hook/1,           % -Predicate
+          [ exception_hook/1,           % ?Predicate
             add_exception_hook/1        % :Rename
           ]).
 :- set_module(base(system)).
@@ -13,17 +13,10 @@ before it is needed. Tried on 9.0, 9.2 and 10.1.
 
 :- meta_predicate add_exception_hook(3).
 
-%!  exception_hook(-Predicate) is det.
-%
-%   Declares the hook as the system's libraries do, so that it can have a listener.
+%!  exception_hook(?Predicate) is semidet.
 
 exception_hook(Module:Head) :-
-    hook(Module, _, _, _, _, Head),
-    head_indicator(Module:Head, Indicator),
-    (   attribute(Module:Head, defined, 1)
-    ->  true
-    ;   outside_source(( multifile(Indicator), dynamic(Indicator) ))
-    ).
+    hook(Module, _, _, _, _, Head).
 
 %!  add_exception_hook(:Rename) is det.
 %

@@ -78,7 +78,9 @@ has_hook(stream) :-
     module_property(Library, file(_)).
 has_hook(Kind) :-
     hook_predicate(Kind, Predicate),
-    catch(without_iso(has_hook_clause(Kind, Predicate)), error(permission_error(_, _, _), _), true).
+    (   programs_wrapper(Predicate, _)
+    ;   catch(without_iso(has_hook_clause(Kind, Predicate)), error(permission_error(_, _, _), _), true)
+    ).
 
 has_hook_clause(undefined_variable, Module:Head) :-
     arg(1, Head, undefined_global_variable),

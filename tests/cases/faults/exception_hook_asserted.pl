@@ -8,6 +8,9 @@ main :-
     ->  Hook = user:prolog_exception_hook(own, _, _, _)
     ;   Hook = prolog:prolog_exception_hook(own, _, _, _, _)
     ),
+    Hook = Module:Head,
+    functor(Head, Name, Arity),
+    abolish(Module:Name/Arity),         % which drops any listener
     assertz(( Hook :- ( X = f(X) -> set_flag(verdict, cyclic) ; set_flag(verdict, refused) ), fail )),
     walk([a, b]),
     get_flag(verdict, refused).
