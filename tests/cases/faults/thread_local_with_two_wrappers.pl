@@ -1,17 +1,16 @@
 % A thread-local predicate has two wrappers of the program when its file is reloaded.
-:- use_module(library(safe_unify)).
 :- use_module(library(prolog_wrap)).
 
-main :-
+as_flag(clauses, Seen) :-
     tmp_file(reloaded, File),
-    setup_call_cleanup(open(File, write, Out), format(Out, ':- thread_local seen/2.~nseen(f(X), X).~n', []), close(Out)),
-    M = reloaded,
-    load_sound(M:File, []),
+    Lines = [':- use_module(library(safe_unify)).', ':- sound_unification.', ':- thread_local seen/2.', 'seen(f(X), X).'],
+    setup_call_cleanup(open(File, write, Out), forall(member(Line, Lines), writeln(Out, Line)), close(Out)),
+    gensym(reloaded, M),
+    load_files(M:File, []),
     assertz(M:seen(earlier, a)),
     wrap_predicate(M:seen(_, _), inner, Inner, Inner),
     wrap_predicate(M:seen(_, _), outer, Outer, Outer),
     M:seen(earlier, a),
     load_files(M:File, []),
     assertz(M:seen(later, b)),
-    M:seen(earlier, a),
-    M:seen(later, b).
+    findall(Name, ( M:seen(Name, _), atom(Name) ), Seen).
