@@ -145,8 +145,7 @@ rule(form_is_from_the_neck, 'analysis/outdated.rs', "!has_same_form(self.slot(nu
 rule(program_gets_continuation, 'host/resets.pl', "is_reset_private :-", "is_reset_private :- #, !. @").
 rule(stream_runs_hook, 'fast/describe.pl', "runs_hook(Name/_, stream) :-", "@ \\+ #,").
 rule(library_runs_hook, 'fast/describe.pl', "member(Kind, [type, undefined_variable])", "\\+ #, @").
-rule(later_thread_counts, 'fast/assumptions.pl', "( has_seen_thread ; first_thread(Id), core_system_thread(Id) )",
-     "( # ; @ )").
+rule(later_thread_counts, 'fast/assumptions.pl', "end_one_thread :-", "end_one_thread :- #, !. @").
 rule(finishing_needs_no_switch, 'fast/plans.pl', "\\+ memberchk(switches, Found)", "( # -> true ; @ )").
 rule(raising_after_withdrawal, 'fast/support.pl', "\\+ core_ready(false)", "\\+ #, @").
 rule(expansion_needs_its_head, 'guard/inline.pl', "\\+ is_expanded_apart", "( # -> true ; @ )").
@@ -157,7 +156,8 @@ rule(update_keeps_aliases, 'fast/plans.pl', "\\+ memberchk(mutates, Effects)", "
 rule(later_update_keeps_aliases, 'fast/plans.pl', "\\+ expects_updates(_)", "( # -> true ; @ )").
 rule(reset_is_of_a_table, 'host/resets.pl', "memberchk(Owner, ['$tabling':delim/4, '$tabling':pdelim/3, relaying_reset/3])",
      "( #, Owner = '$tabling':_ -> true ; @ )").
-rule(undo_keeps_flag, 'fast/callbacks.pl', "guard_undo.", "( # -> true ; guard_undo ).").
+rule(undo_ends_fast_code, 'guard/handlers.pl', "set_up(undo, Goal)", "( # -> true ; @ )").
+rule(named_thread_withdraws, 'guard/load.pl', "forall(threads_ahead, true)", "( # -> true ; @ )").
 rule(exception_hook_ends_fast_code, 'guard/handlers.pl', "hook_changed(_, added(Clause)) :-", "@ \\+ #,").
 rule(listener_is_renewed, 'guard/listeners.pl', "add_listener(Head, Module, Handler) :-",
      "add_listener(Head, Module, Handler) :- #, listener(Head, Module, Handler, _), !, retractall(idle(Head, Module, Handler)). @").
@@ -211,7 +211,8 @@ fault(new_variables_are_quantified, grouped_clauses).
 fault(update_keeps_aliases, alias_of_an_update).
 fault(later_update_keeps_aliases, alias_updated_when_woken).
 fault(reset_is_of_a_table, reset_called_by_tabling).
-fault(undo_keeps_flag, undo_in_a_hook).
+fault(undo_ends_fast_code, undo_adds_a_hook).
+fault(named_thread_withdraws, first_thread).
 fault(exception_hook_ends_fast_code, exception_hook_asserted).
 fault(listener_is_renewed, abolished_listener).
 fault(wrapper_is_a_hook, wrapped_hook).

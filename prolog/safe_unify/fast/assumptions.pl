@@ -11,6 +11,7 @@
 :- use_module('../host/predicates').
 :- use_module('../host/summarised').
 :- use_module('../host/terms').
+:- use_module('../host/thread_locals').
 :- use_module('../host/threads').
 :- use_module('../host/transactions').
 :- use_module('../guard/changes').
@@ -74,6 +75,7 @@ assume(Module:Head, Assumption) :-
 % Another thread can find a new fact before the listener has run. A copy of the clauses does not show it.
 assume_one_thread :-
     \+ has_seen_thread,
+    \+ expects_threads,
     ( first_thread(_) -> true ; core_system_thread(Id), assertz(first_thread(Id)) ),
     on_thread_start(safe_unify_assumptions:thread_started),
     is_only_thread.
@@ -82,9 +84,18 @@ assume_one_thread :-
 thread_started :-
     (   ( has_seen_thread ; first_thread(Id), core_system_thread(Id) )
     ->  true
-    ;   with_mutex(safe_unify_assumptions,
-                   ( forall(once(assumed(_, _, _)), withdraw_proofs), assertz(has_seen_thread) ))
+    ;   end_one_thread
     ).
+
+:- multifile safe_unify_load:threads_ahead/0.
+
+% A new thread's own withdrawal is too late for a call that its creator has just begun.
+safe_unify_load:threads_ahead :-
+    \+ has_seen_thread,
+    uninterrupted(outside_transaction(end_one_thread)).
+
+end_one_thread :-
+    with_mutex(safe_unify_assumptions, ( forall(once(assumed(_, _, _)), withdraw_proofs), assertz(has_seen_thread) )).
 
 %!  assume_no_debug_topic is semidet.
 %

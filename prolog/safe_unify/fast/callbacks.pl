@@ -3,15 +3,13 @@
           ]).
 :- set_module(base(system)).
 :- use_module('../host/summarised').
-:- use_module('../guard/delays').
 :- use_module('../guard/runtime').
 :- use_module(switches).
 
-/** <module> Messages, autoloading and undo/1 in the middle of fast code
+/** <module> Messages and autoloading in the middle of fast code
 
 Almost any built-in may print a warning, and a library may load another. Both run hooks of the program,
-which with `scope(global)` have no guard, and so must never find the flag off. Nor may the goal that such a
-hook, or a cleanup handler, leaves with undo/1.
+which with `scope(global)` have no guard, and so must never find the flag off.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
@@ -21,8 +19,7 @@ hook, or a cleanup handler, leaves with undo/1.
 %!  guard_callbacks is det.
 
 guard_callbacks :-
-    wrap_callbacks(safe_unify_callbacks:call_back),
-    guard_undo.
+    wrap_callbacks(safe_unify_callbacks:call_back).
 
 call_back(Goal) :-
     (   current_prolog_flag(occurs_check, false),

@@ -1,6 +1,5 @@
 :- module(safe_unify_delays,
           [ guard_delayed_goals/0,
-            guard_undo/0,
             needs_mark/1,               % +Goal
             marked/3,                   % +Mark, +Goal, -Marked
             unmarked_freeze/3           % ?Variable, +Goal, -Freeze
@@ -13,7 +12,7 @@
 
 /** <module> Goals that sound code delays stay sound, whoever wakes them
 
-While the flag is on, freeze/2, when/2, undo/1 and lazy_list/2 *mark* their goal with that value. A goal that
+While the flag is on, freeze/2, when/2 and lazy_list/2 *mark* their goal with that value. A goal that
 calls a sound predicate has its guard, and needs no mark. No residual goal may show a mark.
 */
 
@@ -21,7 +20,7 @@ calls a sound predicate has its guard, and needs no mark. No residual goal may s
 
 :- dynamic has_marks/0.
 :- volatile has_marks/0.
-:- public on_delay/2, on_undo/2, on_lazy_list/2, next/4, delayed/2, unmarked/2.
+:- public on_delay/2, on_lazy_list/2, next/4, delayed/2, unmarked/2.
 
 %!  guard_delayed_goals is det.
 %
@@ -29,13 +28,6 @@ calls a sound predicate has its guard, and needs no mark. No residual goal may s
 
 guard_delayed_goals :-
     watch_delays(safe_unify_delays).
-
-%!  guard_undo is det.
-%
-%   The same for undo/1 alone, whose goal needs no binding to run.
-
-guard_undo :-
-    watch_undo(safe_unify_delays).
 
 %!  needs_mark(+Goal) is semidet.
 
@@ -67,10 +59,6 @@ on_delay(Goal, Marked) :-
     needs_mark(Goal),
     current_prolog_flag(occurs_check, Flag),
     marked(Flag, Goal, Marked).
-
-on_undo(Goal, safe_unify_delays:delayed(Flag, Goal)) :-
-    current_prolog_flag(occurs_check, Flag),
-    Flag \== false.
 
 on_lazy_list(Next, safe_unify_delays:next(Flag, Next)) :-
     current_prolog_flag(occurs_check, Flag),

@@ -19,15 +19,16 @@
 /** <module> Handlers that can run in the middle of any code
 
 A handler may have no guard, and may break a proof between any two goals. So it must never meet code that
-has the flag off: fast code ends when the program sets up a listener, an alarm, a handler of signals or a hook
-for exceptions. A goal that is sent to a thread takes the sender's flag along, as that thread may be in fast
-code just then. So does a goal for a pool of threads, which get their flag from the pool's manager.
+has the flag off: fast code ends when the program sets up a listener, an alarm, a handler of signals, a hook
+for exceptions or a goal for undo/1. A goal that is sent to a thread takes the sender's flag along, as that thread
+may be in fast code just then. So do the goal of undo/1, which plain code may run, and a goal for a pool of
+threads, which get their flag from the pool's manager.
 Compiled files call set_up/2 by this module's name.
 */
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- public set_up/2, on_send/2, on_pool/2, hook_changed/2.
+:- public set_up/2, on_undo/2, on_send/2, on_pool/2, hook_changed/2.
 
 %!  watch_handlers is det.
 %
@@ -91,11 +92,18 @@ set_up(Kind, Handler) :-
     ;   true
     ).
 
+on_undo(Goal, Marked) :-
+    with_own_flag(Goal, Marked),
+    set_up(undo, Goal).
+
+on_pool(Goal, Marked) :-
+    with_own_flag(Goal, Marked).
+
 on_send(Goal, Marked) :-
-    on_pool(Goal, Marked),
+    with_own_flag(Goal, Marked),
     is_programs(Goal).
 
-on_pool(Goal, safe_unify_delays:delayed(Flag, Goal)) :-
+with_own_flag(Goal, safe_unify_delays:delayed(Flag, Goal)) :-
     strip_module(Goal, _, Plain),
     callable(Plain),
     current_prolog_flag(occurs_check, Flag),

@@ -48,6 +48,12 @@ from its first clause on, however the load ends. It must never load a file as so
 
 :- multifile after_load/0.
 
+%!  threads_ahead is nondet.
+%
+%   A hook, of which all clauses run when a goal of the program is compiled that starts a thread.
+
+:- multifile threads_ahead/0.
+
 %   requested(?File, ?Options): load_sound/2 has loaded File, so make/0 must too.
 :- dynamic requested/2.
 
@@ -430,6 +436,7 @@ system:goal_expansion(Goal, _) :-
     prolog_load_context(module, Module),
     module_property(Module, class(user)),
     expect_threads,
+    forall(threads_ahead, true),
     fail.
 
 system:goal_expansion(Goal, _) :-

@@ -1,6 +1,5 @@
 :- module(safe_unify_deferred_goals,
           [ watch_delays/1,             % +Observer
-            watch_undo/1,               % +Observer
             watch_handlers/1,           % +Observer
             listens_unheard/2           % @Goal, -Handler
           ]).
@@ -18,23 +17,16 @@ Tried on 9.0, 9.2 and 10.1.
 */
 
 %!  watch_delays(+Observer:atom) is det.
-%!  watch_undo(+Observer:atom) is det.
 %
-%   freeze/2, when/2, undo/1 and lazy_list/2, or undo/1 alone, get Other in place of their qualified goal, if the
-%   module Observer says:
+%   freeze/2, when/2 and lazy_list/2 get Other in place of their qualified goal, if the module Observer says:
 %
 %     - on_delay(+Goal, -Other), for the first two.
-%     - on_undo(+Goal, -Other)
 %     - on_lazy_list(+Closure, -Other)
 
 watch_delays(Observer) :-
     replace_goal(system:freeze(_, _), 2, Observer:on_delay),
     replace_goal(when:when(_, _), 2, Observer:on_delay),
-    watch_undo(Observer),
     replace_goal(lazy_lists:lazy_list(_, _), 1, Observer:on_lazy_list).
-
-watch_undo(Observer) :-
-    replace_goal(system:undo(_), 1, Observer:on_undo).
 
 replace_goal(Named:Head, Position, Observer:Name) :-
     Head =.. [_|Arguments],
@@ -56,6 +48,7 @@ replace_goal(Named:Head, Position, Observer:Name) :-
 %   Has the system call these predicates of the module Observer, with qualified goals:
 %
 %     - set_up(+Kind, +Handler), before it takes a `listener` or a handler of a `signal`.
+%     - on_undo(+Goal, -Other): if it succeeds, undo/1 takes Other.
 %     - on_send(+Goal, -Other): if it succeeds, thread_signal/2 sends Other.
 %     - on_pool(+Goal, -Other): if it succeeds, thread_create_in_pool/4 runs Other.
 
@@ -63,6 +56,7 @@ watch_handlers(Observer) :-
     forall(takes_handler(Predicate, Kind, Handler),
            wrap_loaded(Predicate, Wrapped,
                        ( context_module(Module), Observer:set_up(Kind, Module:Handler), Wrapped ))),
+    replace_goal(system:undo(_), 1, Observer:on_undo),
     forall(current_prolog_flag(threads, true), watch_threads(Observer)).
 
 watch_threads(Observer) :-

@@ -2,7 +2,8 @@
           [ wrap_thread_local/3,        % +Predicate, -Wrapped, +Body
             unwrap_thread_local/1,      % +Predicate
             renew_thread_locals/0,
-            expect_threads/0
+            expect_threads/0,
+            expects_threads/0
           ]).
 :- set_module(base(system)).
 :- use_module(lists).
@@ -91,6 +92,7 @@ renew_thread_locals :-
            ( unwrap(Module:Head), wrap_if_needed(Module:Head) )).
 
 %!  expect_threads is det.
+%!  expects_threads is semidet.
 %
 %   No thread-local predicate has a wrapper from now on.
 

@@ -2,7 +2,8 @@
 :- use_module(library(safe_unify)).
 
 main :-
-    thread_create(serve, Other, [alias(other)]),
+    atom_concat(thread_, create, Create),     % if it were named, no proof would rest on facts
+    call(Create, serve, Other, [alias(other)]),
     forall(between(1, 2, _), finds_nothing),
     % This listener only holds the moment, so the pack must not know of it.
     ignore(unwrap_predicate(system:prolog_listen/2, safe_unify_host)),

@@ -1,4 +1,5 @@
 % A thread-local predicate has two wrappers of the program when its file is reloaded.
+:- use_module(library(safe_unify)).
 :- use_module(library(prolog_wrap)).
 
 as_flag(clauses, Seen) :-
@@ -14,3 +15,5 @@ as_flag(clauses, Seen) :-
     load_files(M:File, []),
     assertz(M:seen(later, b)),
     findall(Name, ( M:seen(Name, _), atom(Name) ), Seen).
+
+:- sound_unification.
