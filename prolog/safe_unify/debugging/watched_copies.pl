@@ -194,7 +194,7 @@ clause_variant(Variant, For, Predicate, Location-Rule, Watched, Tail) :-
     ->  linear_term(Head, Linear, []-Pairs, Seen-[]),
         head_steps(From, Pairs, Steps, Later),
         linear_opening(Opening, From, Head, Seen, Goals, Later),
-        checked(Steps, Moved, After),
+        checked(Steps, Linear-Goals, Moved, After),
         opened_body(Linear, Goals, After, Checked),
         Watched = [Location-(Linear :- Checked)|Tail]
     ;   ( Neck == (=>) -> Same = Moved ; opened_body(Head, Opening, Moved, Same) ),
@@ -236,18 +236,53 @@ linear_opening([Goal|Opening], From, Head, Seen0, [Argument = Linear|Goals], Ste
     linear_opening(Opening, From, Head, Seen, Goals, Later).
 
 % One unification for all pairs: no goal may wake, and no cycle counts, if another pair clashes.
-checked([], Body, Checked) =>
+checked([], _, Body, Checked) =>
     Checked = Body.
-checked(Steps, Body, Checked) =>
-    (   Steps = [step(Site, Left, Right)]
+checked(Steps, Linear, Body, Checked) =>
+    maplist(step_pair, Steps, Pairs),
+    in_order_of_binding(Linear, Pairs, Ordered),
+    sides(Ordered, Left, Right),
+    (   Steps = [step(Site, _, _)]
     ->  watched_unification(Site, Left, Right, Check)
-    ;   maplist(step_pair, Steps, Pairs),
-        sides(Pairs, Left, Right),
-        Check = ( Left = Right *-> true ; safe_unify_probes:probe_steps(Steps, Left, Right) )
+    ;   Check = ( Left = Right *-> true ; safe_unify_probes:probe_steps(Steps, Left, Right) )
     ),
     ( Body == true -> Checked = Check ; Checked = (Check, Body) ).
 
 step_pair(step(_, Left, Right), Left-Right).
+
+% Goals wake in the order of their bindings, and a moved unification runs at the place of its argument.
+% A variable that first occurs as a whole argument has its value before all that.
+in_order_of_binding(Head-Moved, Pairs, Ordered) :-
+    Head =.. [_|Arguments],
+    maplist(with_moved_term(Moved), Arguments, Terms),
+    maplist(arg(2), Pairs, Repeats),
+    include(is_first_occurrence(Repeats), Arguments, Given),
+    term_variables(Given-Terms, Occurrences),
+    copy_term(Occurrences-Pairs, Groups-Equations),
+    maplist(unify_pair, Equations),
+    repetitions(Occurrences, Groups, Ordered).
+
+is_first_occurrence(Repeats, Argument) :-
+    var(Argument),
+    \+ \+ unify_with_occurs_check(Argument, f(Repeats)).
+
+with_moved_term(Moved, Argument, Argument-Terms) :-
+    include(is_moved_to(Argument), Moved, Terms).
+
+is_moved_to(Argument, Own = _) :-
+    Own == Argument.
+
+unify_pair(Same-Same).
+
+repetitions([], [], []).
+repetitions([Occurrence|Occurrences], [Group|Groups], Pairs) :-
+    (   var(Group)
+    ->  Group = first(Occurrence),
+        Pairs = Others
+    ;   Group = first(First),
+        Pairs = [First-Occurrence|Others]
+    ),
+    repetitions(Occurrences, Groups, Others).
 
 sides([Left-Right], Left, Right) :- !.
 sides([Left-Right|Pairs], (Left, Lefts), (Right, Rights)) :-
