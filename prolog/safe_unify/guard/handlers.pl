@@ -74,7 +74,8 @@ is_programs_clause(Clause) :-
     \+ ( clause_attribute(Clause, module, Module), is_own_module(Module) ).
 
 is_own_module(Module) :-
-    sub_atom(Module, 0, _, _, safe_unify_).
+    sub_atom(Module, 0, _, _, safe_unify_),
+    import_module(Module, system).
 
 %!  watch_monotonic_tables is det.
 %
@@ -114,8 +115,7 @@ is_programs(Qualified) :-
     callable(Handler),
     \+ memberchk(Handler, [throw, throw(_), abort, default, ignore, debug]),
     \+ is_own_module(Module),
-    (   module_property(Module, class(Class)),
-        memberchk(Class, [system, library])
+    (   is_private_to_library(Module, Handler)
     ->  % A library passes the program's goal on with its module.
         compound(Handler),
         arg(_, Handler, Argument),
@@ -124,6 +124,17 @@ is_programs(Qualified) :-
     ;   true
     ),
     !.
+
+% The program may name a library's module too, for a built-in or an export.
+is_private_to_library(Module, Handler) :-
+    module_property(Module, class(Class)),
+    memberchk(Class, [system, library]),
+    Module \== system,
+    head_indicator(Module:Handler, _:Name/_),
+    current_predicate(Module:Name/Arity),
+    functor(Head, Name, Arity),
+    is_defined_here(Module:Head),
+    attribute(Module:Head, exported, 0).
 
 :- multifile system:goal_expansion/2.
 :- dynamic system:goal_expansion/2.

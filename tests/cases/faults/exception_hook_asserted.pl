@@ -1,4 +1,5 @@
-% A hook for exceptions comes after fast code was made, and from no sound file.
+% A hook for exceptions comes after fast code was made, from no sound file, and from a module that
+% is named like those of the pack.
 :- use_module(library(safe_unify)).
 
 main :-
@@ -11,7 +12,7 @@ main :-
     Hook = Module:Head,
     functor(Head, Name, Arity),
     abolish(Module:Name/Arity),         % which drops any listener
-    assertz(( Hook :- ( X = f(X) -> set_flag(verdict, cyclic) ; set_flag(verdict, refused) ), fail )),
+    safe_unify_lookalike:assertz(( Hook :- ( X = f(X) -> set_flag(verdict, cyclic) ; set_flag(verdict, refused) ), fail )),
     walk([a, b]),
     get_flag(verdict, refused).
 
