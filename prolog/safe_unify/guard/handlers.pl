@@ -87,7 +87,8 @@ watch_monotonic_tables :-
 
 % A listener runs in the middle of a change, which a copy of that predicate would show wrongly.
 set_up(Kind, Handler) :-
-    (   is_programs(Handler)
+    (   \+ is_action(Kind, Handler),
+        is_programs(Handler)
     ->  abandon_fast_code,
         forall(Kind == listener, uninterrupted(ignore(( distrust_listeners, withdraw ))))
     ;   true
@@ -102,6 +103,7 @@ on_pool(Goal, Marked) :-
 
 on_send(Goal, Marked) :-
     with_own_flag(Goal, Marked),
+    \+ is_action(sent, Goal),
     is_programs(Goal).
 
 with_own_flag(Goal, safe_unify_delays:delayed(Flag, Goal)) :-
@@ -110,10 +112,21 @@ with_own_flag(Goal, safe_unify_delays:delayed(Flag, Goal)) :-
     current_prolog_flag(occurs_check, Flag),
     Flag \== false.
 
+% The system runs nothing of the program for these. A listener gets more arguments.
+is_action(signal, Handler) =>
+    strip_module(Handler, _, Name),
+    atom(Name),
+    memberchk(Name, [default, ignore, throw, debug]).
+is_action(listener, _) =>
+    fail.
+is_action(_, Goal) =>
+    strip_module(Goal, Module, Plain),
+    ( subsumes_term(throw(_), Plain) ; Plain == abort ),
+    attribute(Module:Plain, system, 1).
+
 is_programs(Qualified) :-
     strip_module(Qualified, Module, Handler),
     callable(Handler),
-    \+ memberchk(Handler, [throw, throw(_), abort, default, ignore, debug]),
     \+ is_own_module(Module),
     (   is_private_to_library(Module, Handler)
     ->  % A library passes the program's goal on with its module.
@@ -127,8 +140,7 @@ is_programs(Qualified) :-
 
 % The program may name a library's module too, for a built-in or an export.
 is_private_to_library(Module, Handler) :-
-    module_property(Module, class(Class)),
-    memberchk(Class, [system, library]),
+    is_system_module(Module),
     Module \== system,
     head_indicator(Module:Handler, _:Name/_),
     current_predicate(Module:Name/Arity),

@@ -47,7 +47,7 @@ replace_goal(Named:Head, Position, Observer:Name) :-
 %
 %   Has the system call these predicates of the module Observer, with qualified goals:
 %
-%     - set_up(+Kind, +Handler), before it takes a `listener` or a handler of a `signal`.
+%     - set_up(+Kind, +Handler), before it takes a `listener`, a handler of a `signal` or an `alarm`.
 %     - on_undo(+Goal, -Other): if it succeeds, undo/1 takes Other.
 %     - on_send(+Goal, -Other): if it succeeds, thread_signal/2 sends Other.
 %     - on_pool(+Goal, -Other): if it succeeds, thread_create_in_pool/4 runs Other.
@@ -75,10 +75,10 @@ takes_handler(system:Listen, listener, Handler) :-
     listens(Listen, Handler).
 takes_handler(Home:on_signal(_, _, Handler), signal, Handler) :-
     attribute(system:on_signal(_, _, _), imported, Home).
-takes_handler(time:alarm(_, Handler, _), signal, Handler).
-takes_handler(time:alarm(_, Handler, _, _), signal, Handler).
-takes_handler(time:alarm_at(_, Handler, _), signal, Handler).
-takes_handler(time:alarm_at(_, Handler, _, _), signal, Handler).
+takes_handler(time:alarm(_, Handler, _), alarm, Handler).
+takes_handler(time:alarm(_, Handler, _, _), alarm, Handler).
+takes_handler(time:alarm_at(_, Handler, _), alarm, Handler).
+takes_handler(time:alarm_at(_, Handler, _, _), alarm, Handler).
 
 listens(prolog_listen(_, Handler), Handler).
 listens(prolog_listen(_, Handler, _), Handler).
