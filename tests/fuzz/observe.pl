@@ -15,8 +15,9 @@ holds addresses, handles and the names of modules.
 :- use_module(state).
 :- use_module(terms).
 
-% An alarm that looked like the program's would end all fast code.
+% Updates or an alarm that looked like the program's would end fast code. The alarm passes for the pack's own.
 :- set_module(class(library)).
+:- set_module(safe_unify_fuzz:base(system)).
 
 :- meta_predicate with_watchdog(0).
 :- public look_at_clock/0.
@@ -33,7 +34,7 @@ time_limit(5).                          % for loops whose every inference walks 
 
 with_watchdog(Goal) :-
     nb_setval(fuzz_started, no),
-    setup_call_cleanup(( alarm(1, look_at_clock, Alarm), nb_setval(fuzz_alarm, Alarm) ),
+    setup_call_cleanup(( alarm(1, safe_unify_fuzz:call(fuzz_observe:look_at_clock), Alarm), nb_setval(fuzz_alarm, Alarm) ),
                        once(Goal),
                        remove_alarm(Alarm)).
 

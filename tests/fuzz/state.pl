@@ -7,11 +7,12 @@
 :- use_module(library(apply)).
 :- use_module(library(lists)).
 
-% A listener that looked like the program's would end all fast code.
+% A listener that looked like the program's would end all fast code, so it passes for the pack's own.
 :- set_module(class(library)).
+:- set_module(safe_unify_fuzz:base(system)).
 
 :- meta_predicate with_flag(+, 0).
-:- public wake/1.
+:- public wake/1, refuse_large/3.
 :- dynamic restored/3.                  % Module, Head, Generation
 
 % An attribute whose hook unifies, as the hooks of constraint libraries do.
@@ -71,7 +72,7 @@ restore(Module:Head, Clauses) :-
 
 limit_clause_size(Module:Head) :-
     functor(Head, Name, Arity),
-    prolog_listen(Module:Name/Arity, refuse_large(Module)).
+    prolog_listen(Module:Name/Arity, safe_unify_fuzz:call(fuzz_state:refuse_large(Module))).
 
 % On a predicate with a listener, retractall/1 can stop early; see guard/listeners.pl.
 refuse_large(Module, retractall, start(Pattern)) :-

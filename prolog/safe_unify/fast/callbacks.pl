@@ -6,10 +6,10 @@
 :- use_module('../guard/runtime').
 :- use_module(switches).
 
-/** <module> Messages and autoloading in the middle of fast code
+/** <module> Messages, autoloading and halting in the middle of fast code
 
-Almost any built-in may print a warning, and a library may load another. Both run hooks of the program,
-which with `scope(global)` have no guard, and so must never find the flag off.
+Almost any built-in may print a warning, a library may load another, and a signal may halt. All run hooks of
+the program, which with `scope(global)` have no guard, and so must never find the flag off.
 */
 
 :- set_prolog_flag(generate_debug_info, false).

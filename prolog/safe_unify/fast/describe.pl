@@ -166,7 +166,7 @@ describe_here(Module:Head, Use, Description) :-
         ;   memberchk(Names, [[], [safe_unify]]),
             describe_clauses(Module:Head, sound, Use, Description)
         )
-    ;   \+ is_system_module(Module)
+    ;   \+ is_trusted(Class, Module)
     ->  Class \== temporary,
         wrapper_names(Module:Head, []),
         (   Use == report
@@ -241,6 +241,13 @@ runs_hook(Name/_, stream) :-
                          forall, once, ignore, not, between, succ, sort, msort, keysort, term_variables,
                          is_list, atom_codes, atom_chars, atom_length, char_code, code_type, char_type
                        ]).
+
+% The class of a library can be `user`, and that of a pack `library`.
+is_trusted(Class, Module) :-
+    (   module_property(Module, file(File))
+    ->  ( is_system_library(File) -> true ; Class == system )
+    ;   Class == system
+    ).
 
 describe_clauses(Module:_, _, Use, _), Use \== report, redefines_check(Module) =>
     fail.

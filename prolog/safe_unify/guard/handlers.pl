@@ -6,6 +6,7 @@
 :- use_module('../host/deferred_goals').
 :- use_module('../host/exception_hook').
 :- use_module('../host/limits').
+:- use_module('../host/lists').
 :- use_module('../host/loader').
 :- use_module('../host/predicates').
 :- use_module('../host/tables').
@@ -138,15 +139,18 @@ is_programs(Qualified) :-
     ),
     !.
 
-% The program may name a library's module too, for a built-in or an export.
+% Only the file of its clauses tells, as the program can name any module. A closure has no fixed arity.
 is_private_to_library(Module, Handler) :-
-    is_system_module(Module),
     Module \== system,
     head_indicator(Module:Handler, _:Name/_),
-    current_predicate(Module:Name/Arity),
-    functor(Head, Name, Arity),
-    is_defined_here(Module:Head),
-    attribute(Module:Head, exported, 0).
+    findall(Module:Head, ( current_predicate(Module:Name/Arity), functor(Head, Name, Arity) ), Predicates),
+    Predicates \== [],
+    forall(member(Predicate, Predicates),
+           ( is_defined_here(Predicate),
+             forall(member(Open, [exported, (dynamic), (multifile)]), attribute(Predicate, Open, 0)),
+             attribute(Predicate, file, File),
+             is_system_library(File)
+           )).
 
 :- multifile system:goal_expansion/2.
 :- dynamic system:goal_expansion/2.

@@ -195,9 +195,9 @@ finish(Why, State, Finished) :-
         Finished = true
     ;   arg(3, State, inside)
     ->  nb_setarg(3, State, detached)
-    ;   State = flags(Inner, _, _, Cutter),
+    ;   State = flags(_, Outer, _, Cutter),
         % Otherwise come_back/2 ran in an earlier cut, by a continuation.
-        current_prolog_flag(occurs_check, Inner)
+        \+ current_prolog_flag(occurs_check, Outer)
     ->  set_prolog_flag(occurs_check, Cutter)
     ;   true
     ).

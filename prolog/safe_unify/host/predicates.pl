@@ -10,7 +10,6 @@
             is_call_from_c/1,           % ?Indicator
             undefined_call/1,           % -Frame
             is_system_library/1,        % +File
-            is_system_module/1,         % +Module
             head_indicator/2,           % ?Predicate, ?Indicator
             general_predicate/2,        % +Goal, -Predicate
             clause_predicate/3,         % +Clause, +Module, -Predicate
@@ -130,17 +129,15 @@ called_from_c(Asking, Frame) :-
     ).
 
 %!  is_system_library(+File) is semidet.
+%
+%   File comes with SWI-Prolog, in whose home packs may be installed too.
 
 is_system_library(File) :-
     current_prolog_flag(home, Home),
-    sub_atom(File, 0, _, _, Home).
-
-%!  is_system_module(+Module) is semidet.
-%
-%   Module comes with SWI-Prolog. The class of its libraries can be `user`, and that of a pack `library`.
-
-is_system_module(Module) :-
-    ( module_property(Module, class(system)) ; module_property(Module, file(File)), is_system_library(File) ),
+    atom_concat(Home, Rest, File),
+    ( sub_atom(Home, _, _, 0, /) -> atom_concat(/, Rest, Path) ; Path = Rest ),
+    sub_atom(Path, 0, _, _, /),
+    \+ sub_atom(Path, 0, _, _, '/pack/'),
     !.
 
 %!  head_indicator(+Predicate, -Indicator) is det.

@@ -128,11 +128,13 @@ watch_hook(_, _) =>
 
 %!  wrap_callbacks(+Observer) is det.
 %
-%   From now on, call(Observer, Goal) must run Goal for each message and each undefined predicate.
+%   From now on, call(Observer, Goal) must run Goal for each message, each undefined predicate, and the
+%   hooks of a halt.
 
 wrap_callbacks(Observer) :-
     wrap_built_in(print_message(_, _), Print, call(Observer, system:Print)),
-    wrap_built_in('$undefined_procedure'(_, _, _, _), Resolve, call(Observer, system:Resolve)).
+    wrap_built_in('$undefined_procedure'(_, _, _, _), Resolve, call(Observer, system:Resolve)),
+    wrap_built_in('$run_at_halt', Hooks, call(Observer, system:Hooks)).
 
 %!  report_assertion(+Reason, +Goal) is semidet.
 %

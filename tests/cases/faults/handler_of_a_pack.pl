@@ -1,6 +1,6 @@
-% A handler is private to a module of the program that has the class `library`.
+% A handler is private to a module of the program that has the class `system`.
 :- module(pack, [main/0]).
-:- set_module(class(library)).
+:- set_module(class(system)).
 :- use_module(library(safe_unify)).
 :- use_module(library(error)).
 
