@@ -15,7 +15,7 @@ case(Topic, Title) :-
 test(as_the_flag, [forall(case(Topic, Title)), Differences == []]) :-
     differences(Topic, Title, global, Differences).
 
-test(a_signal_halts_fast_code, Output == "refused") :-
+test(a_signal_halts_fast_code, Output == "refused refused ") :-
     project_path('tests/cases/halted.pl', File),
     project_path(prolog, Library),
     atom_concat('library=', Library, Path),

@@ -14,16 +14,26 @@ the program, which with `scope(global)` have no guard, and so must never find th
 
 :- set_prolog_flag(generate_debug_info, false).
 
-:- public call_back/1.
+:- public call_back/1, halting/0.
 
 %!  guard_callbacks is det.
 
 guard_callbacks :-
-    wrap_callbacks(safe_unify_callbacks:call_back).
+    wrap_callbacks(safe_unify_callbacks:call_back, safe_unify_callbacks:halting).
 
 call_back(Goal) :-
-    (   current_prolog_flag(occurs_check, false),
-        is_unchecked(Mode)
+    (   is_in_fast_code(Mode)
     ->  with_flag_for_proofs(Mode, Goal)
     ;   call(Goal)
     ).
+
+% The flag stays on, as streams are closed after the hooks. Should the halt be cancelled, that costs only time.
+halting :-
+    (   is_in_fast_code(Mode)
+    ->  set_prolog_flag(occurs_check, Mode)
+    ;   true
+    ).
+
+is_in_fast_code(Mode) :-
+    current_prolog_flag(occurs_check, false),
+    is_unchecked(Mode).

@@ -59,11 +59,13 @@ leave(Mode, Ball) :-
 
 %!  is_unchecked(-Mode) is semidet.
 %
-%   A call of unchecked/3 is running. It searches the stack.
+%   A call of unchecked/3 or unify_unchecked/3 is running. It searches the stack.
 
 is_unchecked(Mode) :-
     prolog_current_frame(Frame),
-    prolog_frame_attribute(Frame, parent_goal, safe_unify_switches:visit(_, Mode, _)).
+    ( Goal = visit(_, Mode, _) ; Goal = unify(Mode, _, _) ; Goal = leave(Mode, _) ),
+    prolog_frame_attribute(Frame, parent_goal, safe_unify_switches:Goal),
+    !.
 
 %!  unify_unchecked(+Mode, ?Left, ?Right) is semidet.
 %
@@ -78,7 +80,8 @@ guarded_unify(Mode, Left, Right) :-
 unify(Mode, Left, Right) :-
     set_prolog_flag(occurs_check, false),
     (   Left = Right
-    ->  set_prolog_flag(occurs_check, Mode)
+    ->  set_prolog_flag(occurs_check, Mode),
+        nonvar(Mode)                    % keeps this frame
     ;   set_prolog_flag(occurs_check, Mode),
         fail
     ).

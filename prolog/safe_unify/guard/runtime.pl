@@ -195,9 +195,10 @@ finish(Why, State, Finished) :-
         Finished = true
     ;   arg(3, State, inside)
     ->  nb_setarg(3, State, detached)
-    ;   State = flags(_, Outer, _, Cutter),
+    ;   State = flags(Inner, Outer, _, Cutter),
+        current_prolog_flag(occurs_check, Flag),
         % Otherwise come_back/2 ran in an earlier cut, by a continuation.
-        \+ current_prolog_flag(occurs_check, Outer)
+        ( Flag == Inner ; Flag \== Outer )
     ->  set_prolog_flag(occurs_check, Cutter)
     ;   true
     ).

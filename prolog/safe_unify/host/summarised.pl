@@ -6,7 +6,7 @@
             has_hook/1,                 % +Kind
             hook_predicate/2,           % ?Kind, ?Predicate
             watch_hook/2,               % +Kind, +Observer
-            wrap_callbacks/1,           % +Observer
+            wrap_callbacks/2,           % +Observer, +Halting
             report_assertion/2          % +Reason, +Goal
           ]).
 :- set_module(base(system)).
@@ -126,15 +126,15 @@ watch_hook(format_directive, Observer) =>
 watch_hook(_, _) =>
     true.
 
-%!  wrap_callbacks(+Observer) is det.
+%!  wrap_callbacks(+Observer, +Halting) is det.
 %
-%   From now on, call(Observer, Goal) must run Goal for each message, each undefined predicate, and the
-%   hooks of a halt.
+%   From now on, call(Observer, Goal) must run Goal for each message and each undefined predicate. The
+%   qualified goal Halting runs before the hooks of a halt.
 
-wrap_callbacks(Observer) :-
+wrap_callbacks(Observer, Halting) :-
     wrap_built_in(print_message(_, _), Print, call(Observer, system:Print)),
     wrap_built_in('$undefined_procedure'(_, _, _, _), Resolve, call(Observer, system:Resolve)),
-    wrap_built_in('$run_at_halt', Hooks, call(Observer, system:Hooks)).
+    wrap_built_in('$run_at_halt', Hooks, ( Halting, Hooks )).
 
 %!  report_assertion(+Reason, +Goal) is semidet.
 %
