@@ -49,12 +49,13 @@ with_flag(Value, Goal) :-
 
 %!  with_flag_for_proofs(+Mode, +Goal) is nondet.
 %
-%   As with_flag/2, for a caller whose flag is off by a proof. If Goal withdraws that, the flag stays on.
+%   As with_flag/2, for a caller whose flag is off by a proof. If Goal withdraws that, or a cleanup handler
+%   that runs when Goal is cut, the flag stays on.
 
 with_flag_for_proofs(Mode, Goal) :-
     withdrawals(Count),
     setup_call_catcher_cleanup(true, with_flag(Mode, Goal), Why,
-                               ( memberchk(Why, [fail, exception(_)]) -> heed_withdrawals(Count, Mode) ; true )),
+                               ( Why == exit -> true ; heed_withdrawals(Count, Mode) )),
     heed_withdrawals(Count, Mode).
 
 %!  withdrawals(-Count:nonneg) is det.
