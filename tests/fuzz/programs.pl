@@ -1,4 +1,5 @@
-:- module(fuzz_programs, [random_case/3, admissible/2, is_compiled_wrongly/1, clause_head/2]).
+:- module(fuzz_programs, [random_case/3, admissible/2, is_compiled_wrongly/1,
+                          has_uncured_clause/2, clause_head/2]).
 
 /** <module> Random programs
 
@@ -42,6 +43,7 @@ random_case(Settings, Seed, case(Setting, Lower, Upper, Queries)) :-
     findall(entry(Head), ( member(Callee, Callees), maybe(0.2), random_entry(Callee, Head) ), Entries),
     ( drops_errors(Predicates) -> MayRaise = false ; MayRaise = true ),
     random_setting(Settings, MayRaise, Entries, Setting),
+    \+ has_uncured_clause(Setting, Lower),
     Setting = setting(_, LowerIs, _, _),
     (   LowerIs == plain
     ->  exclude(defined_in(Lower), Callees, Sound)
@@ -299,6 +301,14 @@ vacuous_unification(Clause) :-
     ;   member(Side, [A, B]),
         occurrences_of_var(Side, Clause, 1)
     ).
+
+%!  has_uncured_clause(+Setting, +Lower) is semidet.
+%
+%   A plain file loses a unification, before the pack can see the clause.
+
+has_uncured_clause(setting(_, plain, _, _), Lower) :-
+    member(Clause, Lower),
+    is_compiled_wrongly(Clause).
 
 %!  is_compiled_wrongly(+Clause) is semidet.
 

@@ -46,6 +46,7 @@ still_mismatches(Subject, Case, mismatch(Kind, _, _, _), Mismatch) :-
     ( avoids_compiler_faults(Setting) -> Shapes = avoided ; Shapes = any ),
     maplist(admissible(Shapes), Lower),
     maplist(admissible(Shapes), Upper),
+    \+ has_uncured_clause(Setting, Lower),
     check_case(Subject, Case, _, Mismatch),
     Mismatch = mismatch(Kind, _, Expected, _),
     Expected \= trace(_, raised(existence_error(procedure, _)), _, _).
