@@ -11,6 +11,7 @@ const PLUNIT_FILES = ['tests/test_examples.pl', 'tests/guard/test_soundness.pl']
 const BEYOND_WASM = {
   'coinduction.pl': 'needs library(time)',
   'compiled_library.pl': 'reads the source of a library',
+  'fact_of_a_later_thread.pl': 'needs threads',
   'fact_of_another_thread.pl': 'needs threads',
   'library_directive.pl': 'needs library(http/json_convert)',
   'retractall_with_listener.pl': 'needs threads',
