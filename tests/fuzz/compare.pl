@@ -57,8 +57,11 @@ verdict(Subject, Case, Oracle, Tested, Tally, Verdict) :-
         ( is_conclusive(Expected) -> true ; add(1, Tally, -1), fail ),
         Run = run(Case, Oracle, Flag, Query, Expected),
         differs(Run, RawSeen, Kind, Seen),
-        (   % A plain file keeps the fault, and no clause alone shows whether it splits a variable.
-            ( avoids_compiler_faults(Setting) ; Setting = setting(_, plain, _, _) )
+        (   % What has no copy keeps the fault, and no clause alone shows whether it splits a variable.
+            (   avoids_compiler_faults(Setting)
+            ;   Setting = setting(_, plain, _, _)
+            ;   mentions(Case, [prolog_current_frame])
+            )
         ->  observe_tested(subject_without_last_calls, Tested, Query, Again),
             differs(Run, Again, _, _)
         ;   true
