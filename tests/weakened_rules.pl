@@ -207,7 +207,7 @@ fault(raising_after_withdrawal, error_after_withdrawal).
 fault(expansion_needs_its_head, expanded_apart).
 fault(monotonic_ends_fast_code, assert_runs_table).
 fault(heartbeat_ends_fast_code, heartbeat).
-fault(new_variables_are_quantified, grouped_clauses).
+fault(new_variables_are_quantified, grouped_closure).
 fault(update_keeps_aliases, alias_of_an_update).
 fault(later_update_keeps_aliases, alias_updated_when_woken).
 fault(reset_is_of_a_table, reset_called_by_tabling).
