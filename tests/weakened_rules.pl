@@ -162,6 +162,18 @@ rule(exception_hook_ends_fast_code, 'guard/handlers.pl', "hook_changed(_, added(
 rule(listener_is_renewed, 'guard/listeners.pl', "add_listener(Head, Module, Handler) :-",
      "add_listener(Head, Module, Handler) :- #, listener(Head, Module, Handler, _), !, retractall(idle(Head, Module, Handler)). @").
 rule(wrapper_is_a_hook, 'host/summarised.pl', "programs_wrapper(Predicate, _)", "\\+ #, @").
+rule(cut_heeds_withdrawal, 'guard/runtime.pl', "Why == exit -> true",
+     "( #, Why == ! ; Why == exit ) -> true").
+rule(handler_has_system_file, 'guard/handlers.pl', "attribute(Predicate, file, File),\n             is_system_library(File)",
+     "( # -> true ; @ )").
+rule(action_is_of_a_signal, 'guard/handlers.pl', "is_action(signal, Handler) =>",
+     "is_action(_, _:default), # => true. @").
+rule(own_module_has_base, 'guard/handlers.pl', "import_module(Module, system)",
+     "( # -> true ; @ )").
+rule(only_worker_skips_table, 'guard/generated.pl', "retract(is_worker(Name))",
+     "( #, wrapped_goal(table, Module:Head, _) ; @ )").
+rule(collector_is_second, 'host/threads.pl', "statistics(threads, 2)",
+     "( # -> true ; @ )").
 rule(hook_outlives_snapshot, 'fast/assumptions.pl', "outside_transaction(retractall(unhooked(Kind)))",
      "( # -> retractall(unhooked(Kind)) ; @ )").
 
@@ -216,10 +228,16 @@ fault(named_thread_withdraws, first_thread).
 fault(exception_hook_ends_fast_code, exception_hook_asserted).
 fault(listener_is_renewed, abolished_listener).
 fault(wrapper_is_a_hook, wrapped_hook).
+fault(cut_heeds_withdrawal, withdrawal_at_a_cut).
+fault(handler_has_system_file, '{handler_in_a_library,handler_of_a_pack}').
+fault(action_is_of_a_signal, handler_named_default).
+fault(own_module_has_base, exception_hook_asserted).
+fault(only_worker_skips_table, table_in_mid_clause).
 fault(hook_outlives_snapshot, hook_in_snapshot).
 
 %   The file whose tests should notice a rule. Most proofs from types serve only `check` and `export`.
 tests(Rule, Tests), sub_atom(Rule, 0, _, _, type_) => Tests = 'tests/fast/test_typed_proofs.pl'.
+tests(collector_is_second, Tests) => Tests = 'tests/host/test_threads.pl'.
 tests(update_forgets_arguments, Tests) => Tests = 'tests/check/test_sites.pl'.
 tests(Rule, Tests), fault(Rule, _) => Tests = 'tests/guard/test_faults.pl'.
 tests(_, Tests) => Tests = 'tests/fast/test_traps.pl'.
